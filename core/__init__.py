@@ -1,0 +1,1 @@
+"""Cases, problems, solutions and results, and the shortest paths that every method needs."""

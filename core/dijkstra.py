@@ -1,0 +1,161 @@
+"""Compiled shortest paths that respect non-transit nodes and hop limits.
+
+Weights are one a channel, never negative, and infinite on a channel that must not be used.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from trunkline.core.arrays import Bools, Floats, Ints
+from trunkline.core.kernel import kernel
+
+
+class Graph(NamedTuple):
+    """The arcs of a Network, for kernels."""
+
+    first_arc: Ints
+    tail: Ints
+    head: Ints
+    channel: Ints
+    transit: Bools
+
+
+class Workspace(NamedTuple):
+    """Scratch arrays of one thread. A search leaves its labels in ``distance`` and its tree in ``via``."""
+
+    distance: Floats
+    via: Ints
+    wanted: Bools
+    heap_key: Floats
+    heap_node: Ints
+
+
+@kernel
+def workspace(graph: Graph) -> Workspace:
+    nodes, room = len(graph.transit), len(graph.head) + 2
+    return Workspace(
+        np.empty(nodes),
+        np.empty(nodes, np.int32),
+        np.zeros(nodes, np.bool_),
+        np.empty(room),
+        np.empty(room, np.int32),
+    )
+
+
+@kernel
+def grow_tree(graph: Graph, weight: Floats, source: int, wanted_count: int, work: Workspace) -> None:
+    """Run Dijkstra's algorithm until the ``wanted_count`` nodes marked in ``work.wanted`` are settled."""
+    first_arc, _, head, channel, transit = graph
+    distance, via, wanted, heap_key, heap_node = work
+    distance[:] = np.inf
+    distance[source] = 0.0
+    heap_key[0], heap_node[0], size = 0.0, source, 1
+    while size:
+        reached, node = heap_key[0], heap_node[0]
+        size -= 1
+        key, moved, hole, child = heap_key[size], heap_node[size], 0, 1
+        heap_key[size] = np.inf
+        while child < size:
+            child += heap_key[child + 1] < heap_key[child]
+            if heap_key[child] >= key:
+                break
+            heap_key[hole], heap_node[hole] = heap_key[child], heap_node[child]
+            hole, child = child, 2 * child + 1
+        heap_key[hole], heap_node[hole] = key, moved
+        if reached > distance[node]:
+            continue
+        if wanted[node]:
+            wanted_count -= 1
+            if wanted_count == 0:
+                return
+        if node != source and not transit[node]:
+            continue
+        for arc in range(first_arc[node], first_arc[node + 1]):
+            label, neighbour = reached + weight[channel[arc]], head[arc]
+            if label < distance[neighbour]:
+                distance[neighbour], via[neighbour] = label, arc
+                hole = size
+                size += 1
+                while hole and heap_key[(hole - 1) >> 1] > label:
+                    parent = (hole - 1) >> 1
+                    heap_key[hole], heap_node[hole] = heap_key[parent], heap_node[parent]
+                    hole = parent
+                heap_key[hole], heap_node[hole] = label, neighbour
+
+
+@kernel
+def _reverse(path: Ints, hops: int) -> None:
+    for i in range(hops // 2):
+        path[i], path[hops - 1 - i] = path[hops - 1 - i], path[i]
+
+
+@kernel
+def trace_tree(graph: Graph, via: Ints, source: int, target: int, path: Ints) -> int:
+    """Write the tree's channels from source to target into ``path``, and return how many."""
+    hops, node = 0, target
+    while node != source:
+        path[hops] = graph.channel[via[node]]
+        node = graph.tail[via[node]]
+        hops += 1
+    _reverse(path, hops)
+    return hops
+
+
+@kernel
+def grow_layers(graph: Graph, weight: Floats, source: int, limit: int) -> tuple[Floats, Ints]:
+    """Run Bellman and Ford's algorithm: row ``h`` holds labels and last arcs within ``h`` hops."""
+    distance = np.full((limit + 1, len(graph.transit)), np.inf)
+    via = np.full((limit + 1, len(graph.transit)), -1, np.int32)
+    distance[0, source] = 0.0
+    for hops in range(1, limit + 1):
+        for node in range(len(graph.transit)):
+            distance[hops, node] = distance[hops - 1, node]
+        for arc in range(len(graph.head)):
+            tail, head = graph.tail[arc], graph.head[arc]
+            label = distance[hops - 1, tail] + weight[graph.channel[arc]]
+            if label < distance[hops, head] and (tail == source or graph.transit[tail]):
+                distance[hops, head], via[hops, head] = label, arc
+    return distance, via
+
+
+@kernel
+def trace_layers(graph: Graph, via: Ints, target: int, limit: int, path: Ints) -> int:
+    """Write the best path of at most ``limit`` hops into ``path``, and return its hops."""
+    hops, node = 0, target
+    for layer in range(limit, 0, -1):
+        arc = via[layer, node]
+        if arc >= 0:
+            path[hops] = graph.channel[arc]
+            node = graph.tail[arc]
+            hops += 1
+    _reverse(path, hops)
+    return hops
+
+
+@kernel
+def shortest_path(
+    graph: Graph, weight: Floats, source: int, target: int, limit: int, work: Workspace, path: Ints
+) -> tuple[float, int]:
+    """Write one shortest path into ``path``; return its length and hops. A ``limit`` of 0 is none."""
+    work.wanted[target] = True
+    grow_tree(graph, weight, source, 1, work)
+    work.wanted[target] = False
+    if work.distance[target] == np.inf:
+        return np.inf, 0
+    hops = trace_tree(graph, work.via, source, target, path)
+    if 0 < limit < hops:
+        distance, via = grow_layers(graph, weight, source, limit)
+        return distance[limit, target], trace_layers(graph, via, target, limit, path)
+    return work.distance[target], hops
+
+
+@kernel
+def with_room(buffer: Ints, needed: int) -> Ints:
+    """Return ``buffer``, or a longer copy if it holds fewer than ``needed`` entries."""
+    if needed <= len(buffer):
+        return buffer
+    longer = np.empty(2 * needed, buffer.dtype)
+    for i in range(len(buffer)):
+        longer[i] = buffer[i]
+    return longer

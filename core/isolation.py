@@ -1,0 +1,231 @@
+"""Runs a method in a second process, which can be killed when a solver ignores its time limit.
+
+The process relays everything that the method reports as it happens, so killing it loses nothing. One that
+ends its job in time is kept for the next, since loading the solvers takes about a second.
+"""
+
+import atexit
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from importlib import import_module
+from typing import IO, Any
+
+from trunkline.core.clock import CLOCK
+from trunkline.core.errors import InputError, SolverError
+from trunkline.core.problems.base import Problem
+from trunkline.core.run import Run
+from trunkline.core.solution import Solution
+
+#: How long past the time limit a solver may take to stop by itself.
+GRACE_SECONDS = 0.7
+_POLL_SECONDS = 0.05
+
+
+def load(target: str) -> Callable[..., Any]:
+    """Import the function that ``"module:function"`` names."""
+    module, _, function = target.partition(":")
+    return getattr(import_module(module), function)
+
+
+def run_isolated(target: str, problem: Problem, run: Run, **arguments: Any) -> None:
+    """Call the method ``"module:function"`` in another process, starting from the run's solution and bound.
+
+    Returns when the method does, when the run is solved by another thread, or when its time is over. The
+    clock stands still while the process loads, unless the run is already under way.
+    """
+    worker = _take_worker()
+    held = False
+
+    def hold(wanted: bool) -> None:
+        nonlocal held
+        if wanted != held:
+            CLOCK.hold() if wanted else CLOCK.release()
+            held = wanted
+
+    finished, solved_here = False, False
+    try:
+        hold(not run.history)
+        worker.send(target)
+        while (
+            not run.stopped and run.elapsed < run.seconds + GRACE_SECONDS and (solved_here or not run.solved)
+        ):
+            try:
+                kind, args, keywords = worker.inbox.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                continue
+            if kind == "loaded":
+                hold(False)
+                worker.send((problem, run.remaining, run.target_gap, run.solution, run.bound, arguments))
+            elif kind == "hold":
+                hold(args[0])
+            elif kind == "gone":
+                raise SolverError("the solver's process ended abruptly; it may have run out of memory")
+            elif kind in ("finished", "failed"):
+                finished = True
+                if args:
+                    raise args[0]
+                return
+            else:
+                getattr(run, kind)(*args, **keywords)
+                solved_here = run.solved
+    finally:
+        hold(False)
+        _idle.put(worker) if finished else worker.kill()
+
+
+class _Worker:
+    def __init__(self) -> None:
+        # The child must find the same packages, whatever put them on this process's path.
+        code = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; import {__name__} as m; m._serve()"
+        self.process = subprocess.Popen(
+            [sys.executable, "-c", code],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+        )
+        self.inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        assert self.process.stdout is not None
+        with self.process.stdout as stream:
+            _read_all(stream, self.inbox)
+        self.inbox.put(("gone", (), {}))
+
+    def send(self, message: Any) -> None:
+        assert self.process.stdin is not None
+        with suppress(BrokenPipeError):  # the listener reports a dead process
+            pickle.dump(message, self.process.stdin, pickle.HIGHEST_PROTOCOL)
+            self.process.stdin.flush()
+
+    def kill(self) -> None:
+        assert self.process.stdin is not None
+        self.process.kill()
+        with suppress(OSError):
+            self.process.stdin.close()
+        threading.Thread(target=self.process.wait, daemon=True).start()
+
+
+_idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
+
+
+def _take_worker() -> _Worker:
+    with suppress(queue.Empty):
+        while True:
+            worker = _idle.get_nowait()
+            if worker.process.poll() is None:
+                return worker
+    return _Worker()
+
+
+@atexit.register
+def _dismiss_workers() -> None:
+    while not _idle.empty():
+        _idle.get().process.kill()
+
+
+def _forget_workers() -> None:
+    global _idle
+    _idle = queue.SimpleQueue()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_workers)
+
+
+def _read_all(stream: IO[bytes], inbox: queue.SimpleQueue[Any]) -> None:
+    with suppress(EOFError, OSError, ValueError, pickle.UnpicklingError):
+        while True:
+            inbox.put(pickle.load(stream))
+
+
+class _RelayedRun(Run):
+    """A run that repeats to the parent process what it is told."""
+
+    send: Callable[..., None] = staticmethod(lambda *args, **keywords: None)
+
+    def offer(self, solution: Solution) -> bool:
+        kept = super().offer(solution)
+        if kept or self.solution is None:  # the parent, too, wants to know why a solution is turned down
+            self.send("offer", solution)
+        return kept
+
+    def prove(self, bound: float) -> bool:
+        best = super().prove(bound)
+        if best:
+            self.send("prove", bound)
+        return best
+
+    def prove_infeasible(self, reason: str) -> None:
+        super().prove_infeasible(reason)
+        self.send("prove_infeasible", reason)
+
+    def annotate(self, **fields: Any) -> None:
+        super().annotate(**fields)
+        self.send("annotate", **fields)
+
+    def annotate_links(self, **columns: Any) -> None:
+        super().annotate_links(**columns)
+        self.send("annotate_links", **columns)
+
+    def warn(self, message: str) -> None:
+        self.send("warn", message)
+
+
+def _serve() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    outbox = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # solvers print
+    lock = threading.Lock()
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def send(kind: str, /, *args: Any, **keywords: Any) -> None:
+        message = pickle.dumps((kind, args, keywords), pickle.HIGHEST_PROTOCOL)
+        with lock:
+            try:
+                outbox.write(message)
+                outbox.flush()
+            except OSError:
+                os._exit(0)
+
+    def listen() -> None:
+        _read_all(sys.stdin.buffer, inbox)
+        os._exit(0)  # the parent is gone
+
+    threading.Thread(target=listen, daemon=True).start()
+    CLOCK.listener = lambda held: send("hold", held)
+    while True:
+        # A thread a job, because HiGHS fixes its number of threads once for each calling thread.
+        job = threading.Thread(target=_do_job, args=(inbox, send))
+        job.start()
+        job.join()
+
+
+def _do_job(inbox: queue.SimpleQueue[Any], send: Callable[..., None]) -> None:
+    try:
+        method = load(inbox.get())
+        send("loaded")
+        problem, seconds, gap, solution, bound, arguments = inbox.get()
+        run = _RelayedRun(problem, seconds, gap)
+        if solution is not None:
+            run.offer(solution)
+        if bound is not None:
+            run.prove(bound)
+        run.send = send
+        method(problem, run, **arguments)
+    except (InputError, SolverError) as error:
+        send("failed", error)
+    except BaseException as error:  # Clarabel's panics are not Exceptions
+        failure = SolverError(f"{type(error).__name__}: {error}")
+        failure.add_note(traceback.format_exc())
+        send("failed", failure)
+    else:
+        send("finished")

@@ -1,0 +1,46 @@
+"""Compiled loops, and running them on several cores."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from trunkline.core.clock import CLOCK
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function with Numba. It releases the GIL, and is cached on disk where that is possible.
+
+    Numba tries the package's folder and then the user's cache folder, and raises if it may write to
+    neither. A cached kernel is not rebuilt when a kernel that it calls changes in another file.
+    """
+    try:
+        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    except RuntimeError:
+        compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    return cast(Function, compiled)
+
+
+def in_parallel(function: Callable[[Item], Outcome], items: Sequence[Item], threads: int) -> list[Outcome]:
+    """Map ``function`` over ``items`` on threads. It pays where the time is spent in kernels or HiGHS."""
+    if threads <= 1 or len(items) <= 1:
+        return [function(item) for item in items]
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(function, items))
+
+
+class _StopClockWhileCompiling(event.Listener):
+    def on_start(self, event: Any) -> None:
+        CLOCK.hold()
+
+    def on_end(self, event: Any) -> None:
+        CLOCK.release()
+
+
+event.register("numba:compile", _StopClockWhileCompiling())

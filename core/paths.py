@@ -1,0 +1,84 @@
+"""Many paths in two flat arrays."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from trunkline.core.arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+
+def offsets(counts: Ints | Sequence[int]) -> Ints:
+    """Return where each of several runs starts, and where the last ends."""
+    return np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
+
+
+def ranges(first: Ints, counts: Ints) -> Ints:
+    """Return ``arange(first[i], first[i] + counts[i])`` for every ``i``, joined."""
+    start = offsets(counts)
+    return np.repeat(first - start[:-1], counts) + np.arange(start[-1])
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """Path ``p`` is the channels ``channels[start[p]:start[p + 1]]``, in order from its source."""
+
+    start: Ints  # int64
+    channels: Ints  # int32
+
+    @classmethod
+    def of(cls, paths: Iterable[Sequence[int] | Ints]) -> "Paths":
+        """Pack paths given one by one."""
+        listed = list(paths)
+        return cls(offsets([len(path) for path in listed]), np.fromiter(chain(*listed), np.int32))
+
+    @classmethod
+    def join(cls, parts: Sequence["Paths"]) -> "Paths":
+        """Put several sets of paths one after another."""
+        if not parts:
+            return cls.of([])
+        hops = np.concatenate([part.hops for part in parts])
+        return cls(offsets(hops), np.concatenate([part.channels for part in parts]))
+
+    def __len__(self) -> int:
+        return len(self.start) - 1
+
+    def __getitem__(self, path: int) -> Ints:
+        return self.channels[self.start[path] : self.start[path + 1]]
+
+    @property
+    def hops(self) -> Ints:
+        return np.diff(self.start)
+
+    @property
+    def owner(self) -> Ints:
+        """The path that each entry of ``channels`` belongs to."""
+        return np.repeat(np.arange(len(self)), self.hops)
+
+    def take(self, rows: Ints) -> "Paths":
+        """Return the given paths, in the given order."""
+        hops = self.hops[rows]
+        return Paths(offsets(hops), self.channels[ranges(self.start[rows], hops)])
+
+    def lengths(self, weight: Floats, group: Ints | None = None) -> Floats:
+        """Sum a weight a channel along each path. With ``group``, path ``p`` uses ``weight[group[p]]``."""
+        owner = self.owner
+        along = weight[self.channels] if group is None else weight[group[owner], self.channels]
+        return np.bincount(owner, along, len(self)).astype(np.float64, copy=False)
+
+    def loads(self, flow: Floats, channel_count: int) -> Floats:
+        """Return each channel's load when path ``p`` carries ``flow[p]``."""
+        load = np.bincount(self.channels, np.repeat(flow, self.hops), channel_count)
+        return load.astype(np.float64, copy=False)
+
+    def incidence(self, channel_count: int) -> "csr_array":
+        """Return the paths × channels matrix of zeros and ones."""
+        from scipy.sparse import csr_array
+
+        entries = (np.ones(len(self.channels)), self.channels.copy(), self.start.copy())
+        return csr_array(entries, shape=(len(self), channel_count))

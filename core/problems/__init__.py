@@ -1,0 +1,1 @@
+"""The six problems, each with its objective and its feasibility check."""

@@ -1,0 +1,207 @@
+"""What the six problems have in common: a case with its options applied, and the paths it allows."""
+
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from trunkline.core.arrays import Bools, Floats, Ints
+from trunkline.core.case import Case
+from trunkline.core.errors import InputError, InvalidSolutionError, some
+from trunkline.core.network import Network
+from trunkline.core.options import Options, Parameter
+from trunkline.core.problems import checks
+from trunkline.core.solution import Solution
+
+if TYPE_CHECKING:
+    from trunkline.core.candidates import Candidates
+    from trunkline.core.router import Router
+
+DEFAULT_PATH_COUNT = 8
+
+
+def core_count() -> int:
+    """Return how many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def number_labels(labels: Sequence[str]) -> tuple[tuple[str, ...], Ints]:
+    """Return the distinct labels in order of appearance, and each label's position among them."""
+    position = {label: i for i, label in enumerate(dict.fromkeys(labels))}
+    return tuple(position), np.array([position[label] for label in labels], np.int64)
+
+
+@dataclass(frozen=True)
+class Description:
+    """What a result says of a solution besides its objective.
+
+    ``load`` and ``capacity`` are one a channel, and so is each column of ``links``. ``fields`` go to the top
+    level of the result, and ``warnings`` to its warnings. ``flow``, if given, replaces the routes' flows.
+    """
+
+    load: Floats
+    capacity: Floats
+    links: Mapping[str, Any] = field(default_factory=dict)
+    fields: Mapping[str, Any] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+    flow: Floats | None = None
+
+
+class Problem(ABC):
+    """A case with its options applied.
+
+    ``demands`` are the case's demands that ask for something, and ``flow`` is what each asks for in capacity
+    units. ``usable`` marks the channels that may carry traffic, and ``notes`` says what was assumed.
+    """
+
+    name: ClassVar[str]
+    objective_name: ClassVar[str]
+    maximise: ClassVar[bool] = False
+    default_gap: ClassVar[float] = 1e-6
+    #: Settings of the problem itself, given like a method's with ``--param``.
+    parameters: ClassVar[tuple[Parameter, ...]] = ()
+    #: Whether a demand that has no allowed path makes the problem infeasible.
+    carries_all: ClassVar[bool] = True
+    tells_hours_apart: ClassVar[bool] = False
+    #: Whether the k shortest paths bind when neither the case nor the options choose paths.
+    defaults_to_candidates: ClassVar[bool] = False
+
+    def __init__(self, case: Case, options: Options) -> None:
+        self.case = case
+        self.options = options
+        self.notes = list(case.notes)
+        self.threads = options.threads or core_count()
+        self.settings = {p.name: p.parse(options.params.get(p.name, p.default)) for p in self.parameters}
+        self.network = Network(case.nodes, case.links, options.links or "shared")
+        self.usable: Bools = np.ones(self.network.channel_count, bool)
+        if not len(case.demands):
+            raise InputError(f"{case.name} has no demands: add them with --demands FILE, uniform or gravity")
+
+        asked = case.demands.value * case.demands.bandwidth * options.scale
+        kept = np.flatnonzero((asked > 0) & (case.demands.source != case.demands.target))
+        if not np.isfinite(asked.sum()):
+            raise InputError(f"{case.name}: the demands are too large to add up")
+        if not len(kept):
+            raise InputError(f"{case.name}: every demand is zero, so there is nothing to route")
+        self.demands = case.demands.take(kept)
+        self.flow: Floats = asked[kept]
+        limit = np.where(self.demands.max_hops > 0, self.demands.max_hops, self.network.node_count)
+        limit = np.minimum(limit, options.max_hops or self.network.node_count)
+        #: Each demand's hop limit; 0 where none can bind.
+        self.max_hops: Ints = np.where(limit >= self.network.node_count - 1, 0, limit)
+
+        self.all_paths = options.all_paths or not (options.paths or case.paths or self.defaults_to_candidates)
+        if not self.tells_hours_apart and len(set(self.demands.hour)) > 1:
+            self.notes.append(f"{self.name} knows no hours: the demands of all hours are carried at once")
+        self._note_unlisted_pairs()
+
+    def __repr__(self) -> str:
+        return f"<{self.name} problem on {self.case.name}>"
+
+    @abstractmethod
+    def evaluate(self, solution: Solution) -> float:
+        """Return the objective of a solution, or raise InvalidSolutionError naming what is wrong."""
+
+    @abstractmethod
+    def describe(self, solution: Solution) -> Description:
+        """Return loads, capacities and the problem's own result fields for a valid solution."""
+
+    @property
+    def scope(self) -> str:
+        """The paths over which solutions are sought and bounds hold."""
+        return "all paths" if self.all_paths else "candidate paths"
+
+    @cached_property
+    def requests(self) -> Ints:
+        """Source, target and hop limit, a row a demand."""
+        return np.column_stack([self.demands.source, self.demands.target, self.max_hops])
+
+    @cached_property
+    def candidates(self) -> "Candidates":
+        """The listed or k shortest paths. They bind unless ``all_paths`` is true."""
+        from trunkline.core.candidates import find_candidates
+
+        weight = np.where(self.usable, self.distance, np.inf)
+        listed = {} if self.options.paths else self.case.paths
+        count = self.options.paths or DEFAULT_PATH_COUNT
+        return find_candidates(self.network, self.requests, listed, weight, count, self.threads)
+
+    @cached_property
+    def distance(self) -> Floats:
+        """What ranks the k shortest paths, one a channel: length, else cost, else one a hop."""
+        links = self.case.links
+        known = [column for column in (links.length, links.cost) if not np.isnan(column).any()]
+        return self.by_channel(known[0] if known else np.ones(len(links)))
+
+    def router(self, group: Ints | None = None, threads: int | None = None) -> "Router":
+        """Return a shortest-path finder for this problem's demands and scope."""
+        from trunkline.core.router import Router
+
+        candidates = None if self.all_paths else self.candidates
+        return Router(self.network, self.requests, self.usable, candidates, threads or self.threads, group)
+
+    def by_channel(self, link_values: Floats) -> Floats:
+        """Spread one value a link over the channels."""
+        return link_values[self.network.channel_link]
+
+    def loads(self, solution: Solution) -> Floats:
+        """Return the load of each channel."""
+        return solution.paths.loads(solution.flow, self.network.channel_count)
+
+    def demand_name(self, demand: int) -> str:
+        """Return a demand's id with its two ends."""
+        nodes, demands = self.case.nodes.ids, self.demands
+        return f"{demands.ids[demand]} ({nodes[demands.source[demand]]} to {nodes[demands.target[demand]]})"
+
+    def check_routes(self, solution: Solution, *, single_path: bool = False) -> None:
+        """Raise InvalidSolutionError unless the routes are allowed paths that carry every demand."""
+        faults = checks.path_faults(self, solution) + checks.demand_faults(self, solution, single_path)
+        if faults:
+            raise InvalidSolutionError(*faults)
+
+    def _capacities(self) -> Floats:
+        """Return each channel's capacity, filled in from ``--capacity``, and close those that have none."""
+        capacity = self.case.links.capacity
+        missing = np.isnan(capacity)
+        if missing.any() and self.options.capacity is None:
+            which = "the links" if missing.all() else f"links {self._link_names(missing)}"
+            raise InputError(f"{self.case.name}: {which} have no capacity: supply one with --capacity X")
+        if not missing.any() and self.options.capacity is not None:
+            self.notes.append("--capacity is not used: every link has its own")
+        capacity = self.by_channel(np.where(missing, self.options.capacity or 0.0, capacity))
+        self.usable = capacity > 0
+        return capacity
+
+    def _costs(self) -> Floats:
+        """Return each channel's unit cost: the ``cost`` column, else length, else one a hop."""
+        links = self.case.links
+        missing = np.isnan(links.cost)
+        if not missing.any():
+            return self.by_channel(links.cost)
+        if not missing.all():
+            raise InputError(
+                f"{self.case.name}: links {self._link_names(missing)} have no cost, but others do"
+            )
+        if np.isnan(links.length).any():
+            self.notes.append("the links have no costs, and not all have lengths: each hop costs 1")
+            return np.ones(self.network.channel_count)
+        self.notes.append("the links have no costs: their lengths stand in")
+        return self.by_channel(links.length)
+
+    def _link_names(self, chosen: Bools) -> str:
+        return some(self.case.links.ids[link] for link in np.flatnonzero(chosen))
+
+    def _note_unlisted_pairs(self) -> None:
+        listed = self.case.paths
+        if self.all_paths or self.options.paths or not listed:
+            return
+        pairs = set(zip(self.demands.source.tolist(), self.demands.target.tolist(), strict=True))
+        unlisted = sum(pair not in listed and pair[::-1] not in listed for pair in pairs)
+        if unlisted:
+            self.notes.append(
+                f"{unlisted} pairs have no listed paths: their {DEFAULT_PATH_COUNT} shortest stand in"
+            )

@@ -1,0 +1,63 @@
+"""Minimum-delay routing in a packet network, with demands split (Problem A) or whole (Problem P)."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from trunkline.core.arrays import Floats
+from trunkline.core.case import Case
+from trunkline.core.errors import InvalidSolutionError
+from trunkline.core.options import Options
+from trunkline.core.problems import checks
+from trunkline.core.problems.base import Description, Problem
+from trunkline.core.solution import Solution
+
+
+class Delay(Problem):
+    """Minimise T = (1/R) Σ [m·f/(C − f) + propagation·f], where R is the sum of the demands."""
+
+    name = "delay"
+    objective_name = "mean delay"
+    single_path: ClassVar[bool] = False
+
+    def __init__(self, case: Case, options: Options) -> None:
+        super().__init__(case, options)
+        self.capacity = self._capacities()
+        self.propagation: Floats = self.by_channel(np.nan_to_num(case.links.delay))
+        self.message_length = options.message_length
+        self.total = float(self.flow.sum())
+
+    def evaluate(self, solution: Solution) -> float:
+        self.check_routes(solution, single_path=self.single_path)
+        load = self.loads(solution)
+        if faults := checks.overload_faults(self, load, self.capacity, strict=True):
+            raise InvalidSolutionError(*faults)
+        return float(load @ (self.message_length / self._spare(load) + self.propagation)) / self.total
+
+    def describe(self, solution: Solution) -> Description:
+        load = self.loads(solution)
+        spare = self._spare(load)
+        link_delay = self.message_length / spare + self.propagation
+        marginal = (self.message_length * self.capacity / spare**2 + self.propagation) / self.total
+        weighted = np.bincount(solution.demand, solution.flow * solution.paths.lengths(link_delay))
+        links = {
+            "utilisation": checks.utilisation(load, self.capacity),
+            "delay": np.where(self.usable, link_delay, np.nan),
+            "marginal_delay": np.where(self.usable, marginal, np.nan),
+        }
+        demands = [
+            {"id": name, "delay": delay}
+            for name, delay in zip(self.demands.ids, (weighted / self.flow).tolist(), strict=True)
+        ]
+        return Description(load, self.capacity, links, {"demands": demands})
+
+    def _spare(self, load: Floats) -> Floats:
+        return np.where(self.usable, self.capacity - load, np.inf)
+
+
+class SinglePath(Delay):
+    """The same objective, with each demand on one path."""
+
+    name = "single-path"
+    default_gap = 1e-4
+    single_path = True

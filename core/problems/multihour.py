@@ -1,0 +1,143 @@
+"""Multi-hour capacity design: buy whole modules so that each hour's demands fit, each on one path."""
+
+import numpy as np
+
+from trunkline.core.arrays import Floats, Ints
+from trunkline.core.case import Case
+from trunkline.core.errors import InputError, InvalidSolutionError
+from trunkline.core.options import Options, Parameter
+from trunkline.core.problems import checks
+from trunkline.core.problems.base import Description, Problem, number_labels
+from trunkline.core.solution import Solution
+
+KM_A_MILE = 1.609344
+#: A load this many modules above a whole number is rounding noise, and buys no further module.
+ROUNDING = 1e-9
+
+
+class Multihour(Problem):
+    """Minimise Σ module_cost × modules.
+
+    ``module`` and ``module_cost`` are one a link, ``installed`` is one a channel, and demand ``d`` falls in
+    hour ``hours[hour[d]]``. A link with ``module`` 0 cannot be extended.
+    """
+
+    name = "multihour"
+    objective_name = "module cost"
+    default_gap = 1e-4
+    tells_hours_apart = True
+    defaults_to_candidates = True
+    parameters = (
+        Parameter(
+            "termination", 100.0, "cost of each end of a module, where a link has no module cost", low=0
+        ),
+        Parameter("rate", 0.1, "cost of a module a mile, where a link has no module cost", low=0),
+    )
+
+    def __init__(self, case: Case, options: Options) -> None:
+        super().__init__(case, options)
+        self.hours, self.hour = number_labels(self.demands.hour)
+        if "" in self.hours and len(self.hours) > 1:
+            nameless = self.demands.ids[self.demands.hour.index("")]
+            raise InputError(f"{case.name}: demand {nameless} has no hour, but others do")
+        self.installed: Floats = self.by_channel(
+            np.nan_to_num(case.links.capacity, nan=options.capacity or 0)
+        )
+        self.module = self._module_sizes()
+        self.module_cost = self._module_costs()
+        self.usable = (self.installed > 0) | (self.by_channel(self.module) > 0)
+
+    def _module_sizes(self) -> Floats:
+        sizes, default = self.case.links.module, self.options.module
+        missing = np.isnan(sizes)
+        if default is None and missing.all():
+            raise InputError(f"{self.case.name}: the links have no module size: supply one with --module X")
+        if default is None and missing.any():
+            self.notes.append(
+                f"links {self._link_names(missing)} have no module size and keep their installed capacity: "
+                "supply one with --module X"
+            )
+        if default is not None and not missing.any():
+            self.notes.append("--module is not used: every link has its own module size")
+        return np.where(missing, default or 0.0, sizes)
+
+    def _module_costs(self) -> Floats:
+        links, termination, rate = self.case.links, self.settings["termination"], self.settings["rate"]
+        missing = np.isnan(links.module_cost)
+        if (missing & (self.module > 0)).any():
+            note = f"where a link has no module cost, a module costs 2 × {termination:g} + {rate:g} a mile"
+            unmeasured = np.isnan(links.length[missing]).any()
+            self.notes.append(note + (", and a link without a length counts 0 miles" if unmeasured else ""))
+        formula = 2 * termination + rate * np.nan_to_num(links.length) / KM_A_MILE
+        return np.where(missing, formula, links.module_cost)
+
+    def hourly_loads(self, solution: Solution) -> Floats:
+        """Return the hours × channels matrix of loads."""
+        paths, channels = solution.paths, self.network.channel_count
+        row = np.repeat(self.hour[solution.demand], paths.hops) * channels + paths.channels
+        load = np.bincount(row, np.repeat(solution.flow, paths.hops), len(self.hours) * channels)
+        return load.reshape(len(self.hours), channels)
+
+    def modules_for(self, peak: Floats) -> Ints:
+        """Return the fewest modules a link that carry a peak load a channel, on links that take modules."""
+        size = self.by_channel(self.module)
+        short = np.divide(peak - self.installed, size, out=np.zeros(len(size)), where=size > 0)
+        modules = np.zeros(len(self.module), np.int64)
+        np.maximum.at(modules, self.network.channel_link, np.ceil(short - ROUNDING).astype(np.int64))
+        return modules
+
+    def capacity_with(self, modules: Ints | Floats) -> Floats:
+        """Return each channel's capacity under a module plan."""
+        return self.installed + self.by_channel(self.module * modules)
+
+    def evaluate(self, solution: Solution) -> float:
+        self.check_routes(solution, single_path=True)
+        load = self.hourly_loads(solution)
+        modules = self._modules(solution, load)
+        if ((modules < 0) | (modules != np.round(modules))).any():
+            raise InvalidSolutionError("modules must be whole numbers, and not negative")
+        capacity = self.capacity_with(modules)
+        faults = [
+            fault + (f", in hour {hour}" if hour else "")
+            for hour, hourly in zip(self.hours, load, strict=True)
+            for fault in checks.overload_faults(self, hourly, capacity)
+        ]
+        if faults:
+            raise InvalidSolutionError(*faults)
+        return float(self.module_cost @ modules)
+
+    def describe(self, solution: Solution) -> Description:
+        load = self.hourly_loads(solution)
+        modules = self._modules(solution, load)
+        peak, capacity = load.max(axis=0), self.capacity_with(modules)
+        links = {
+            "utilisation": checks.utilisation(peak, capacity),
+            "modules": self.by_channel(modules).astype(np.int64),
+            "peak_hour": [self.hours[hour] for hour in load.argmax(axis=0)],
+            "loads": [dict(zip(self.hours, hourly, strict=True)) for hourly in load.T.tolist()],
+        }
+        cost, all_day = float(self.module_cost @ modules), self._all_day_cost(solution)
+        fields = {
+            "hours": list(self.hours),
+            "modules": dict(zip(self.case.links.ids, modules.astype(np.int64).tolist(), strict=True)),
+            "all_day_cost": all_day,
+            "saving": 1 - cost / all_day if all_day else None,
+        }
+        return Description(peak, capacity, links, fields)
+
+    def _modules(self, solution: Solution, load: Floats) -> Ints:
+        return self.modules_for(load.max(axis=0)) if solution.modules is None else solution.modules
+
+    def _all_day_cost(self, solution: Solution) -> float | None:
+        """Cost of keeping each pair and class on its peak hour's route all day, sized for that peak."""
+        _, service = number_labels(self.demands.service)
+        keys = np.column_stack([self.demands.source, self.demands.target, service])
+        stream = np.unique(keys, axis=0, return_inverse=True)[1].ravel()[solution.demand]
+        hour = self.hour[solution.demand]
+        traffic = np.zeros((stream.max() + 1, len(self.hours)))
+        np.add.at(traffic, (stream, hour), solution.flow)
+        at_peak = traffic.argmax(axis=1)[stream] == hour
+        load = solution.paths.loads(solution.flow * at_peak, self.network.channel_count)
+        modules = self.modules_for(load)
+        fits = not checks.overload_faults(self, load, self.capacity_with(modules))
+        return float(self.module_cost @ modules) if fits else None

@@ -1,0 +1,40 @@
+"""Physical trunk routing: carry every demand within the capacities at the least cost."""
+
+import numpy as np
+
+from trunkline.core.arrays import Floats, Ints
+from trunkline.core.case import Case
+from trunkline.core.errors import InvalidSolutionError, some
+from trunkline.core.options import Options
+from trunkline.core.problems import checks
+from trunkline.core.problems.base import Description, Problem, number_labels
+from trunkline.core.solution import Solution
+
+
+class Trunk(Problem):
+    """Minimise Σ flow × cost. Demand ``d`` pays ``cost[group[d], c]`` a unit on channel ``c``."""
+
+    name = "trunk"
+    objective_name = "cost"
+
+    def __init__(self, case: Case, options: Options) -> None:
+        super().__init__(case, options)
+        self.capacity = self._capacities()
+        own_costs = case.links.class_cost
+        classes, group = number_labels([name if name in own_costs else "" for name in self.demands.service])
+        self.group: Ints = group
+        absent = np.full(len(case.links), np.nan)
+        cost = np.array([self.by_channel(own_costs.get(name, absent)) for name in classes])
+        self.cost: Floats = np.where(np.isnan(cost), self._costs(), cost) if np.isnan(cost).any() else cost
+        if unused := [f"cost:{name}" for name in own_costs if name not in classes]:
+            self.notes.append(f"no demand is of the class that {some(unused)} names")
+
+    def evaluate(self, solution: Solution) -> float:
+        self.check_routes(solution)
+        if faults := checks.overload_faults(self, self.loads(solution), self.capacity):
+            raise InvalidSolutionError(*faults)
+        return float(solution.flow @ solution.paths.lengths(self.cost, self.group[solution.demand]))
+
+    def describe(self, solution: Solution) -> Description:
+        load = self.loads(solution)
+        return Description(load, self.capacity, {"utilisation": checks.utilisation(load, self.capacity)})

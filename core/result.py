@@ -1,0 +1,191 @@
+"""The answer of one method, and its JSON form."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from trunkline.core.errors import InputError
+
+FORMAT = 1
+STATUSES = ("optimal", "feasible", "bound", "infeasible", "unknown")
+
+
+@dataclass(frozen=True)
+class Route:
+    """``flow`` of a demand on the given links, in order from its source."""
+
+    demand: str
+    links: tuple[str, ...]
+    flow: float
+
+
+@dataclass(frozen=True)
+class LinkLoad:
+    """One channel. ``details`` holds the problem's own columns, such as ``price`` or ``modules``."""
+
+    id: str
+    direction: str
+    load: float
+    capacity: float | None
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Result:
+    """A solution, a proven bound and the gap between them. What is not known is ``None``.
+
+    ``details`` holds the fields that a problem or method adds; in JSON they stand beside the others.
+    ``history`` is a list of ``{"seconds", "objective", "bound"}``.
+    """
+
+    problem: str
+    method: str
+    case: str = ""
+    status: str
+    objective: float | None = None
+    bound: float | None = None
+    bound_scope: str | None = None
+    gap: float | None = None
+    seconds: float = 0.0
+    message: str | None = None
+    interrupted: bool = False
+    warnings: tuple[str, ...] = ()
+    routes: tuple[Route, ...] = ()
+    links: tuple[LinkLoad, ...] = ()
+    history: tuple[Mapping[str, float | None], ...] = ()
+    options: Mapping[str, Any] = field(default_factory=dict)
+    versions: Mapping[str, str] = field(default_factory=dict)
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    def summary(self) -> str:
+        """Return the answer and its gap in a sentence."""
+        head = f"{self.problem} on {self.case or 'the case'}, by {self.method} in {self.seconds:.2f} s: "
+        bound = f"bound {show(self.bound)} over {self.bound_scope}"
+        if self.objective is not None:
+            proof = "no bound" if self.bound is None else f"{bound}, gap {percent(self.gap)}"
+            return f"{head}{self.status}, objective {show(self.objective)}, {proof}."
+        if self.status == "bound":
+            return f"{head}{bound}, no routes."
+        return f"{head}{self.status}." + (f" {self.message}" if self.message else "")
+
+    def __repr__(self) -> str:
+        return f"<Result {self.summary()}>"
+
+    def _repr_html_(self) -> str:
+        busiest = sorted(self.links, key=lambda link: -(link.details.get("utilisation") or 0))[:10]
+        rows = "".join(
+            f"<tr><td>{escape(link.id)}</td><td>{escape(link.direction)}</td><td>{show(link.load)}</td>"
+            f"<td>{show(link.capacity)}</td></tr>"
+            for link in busiest
+        )
+        header = "<caption>Busiest links</caption><tr><th>link<th>direction<th>load<th>capacity</tr>"
+        return f"<p><b>{escape(self.summary())}</b></p>" + (f"<table>{header}{rows}</table>" if rows else "")
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the JSON document as plain Python values."""
+        own = {item.name: getattr(self, item.name) for item in fields(self) if item.name != "details"}
+        own["warnings"], own["history"] = list(self.warnings), list(self.history)
+        own["routes"] = [{"demand": r.demand, "links": list(r.links), "flow": r.flow} for r in self.routes]
+        own["links"] = [
+            {"id": c.id, "direction": c.direction, "load": c.load, "capacity": c.capacity, **c.details}
+            for c in self.links
+        ]
+        return {"format": FORMAT} | own | {name: v for name, v in self.details.items() if name not in own}
+
+    def to_json(self) -> str:
+        """Return the JSON document as text."""
+        return json.dumps(self.to_dict(), allow_nan=False)
+
+    @classmethod
+    def from_dict(cls, document: Any, origin: str = "result") -> "Result":
+        """Rebuild a result from its JSON document, keeping fields that this release does not know."""
+        if not isinstance(document, dict) or "format" not in document:
+            raise InputError(f"{origin}: not a Trunkline result: it has no 'format' field")
+        if document["format"] != FORMAT:
+            raise InputError(f"{origin}: result format {document['format']!r} needs a later Trunkline")
+        if "results" in document and "status" not in document:
+            raise InputError(f"{origin}: this is a comparison of several results, not one result")
+        known = {item.name for item in fields(cls)} - {"details"}
+        own = {name: value for name, value in document.items() if name in known and value is not None}
+        try:
+            for name in ("objective", "bound", "gap", "seconds"):
+                if name in own:
+                    own[name] = _number(own[name], name)
+            own["routes"] = tuple(map(_route, own.get("routes", ())))
+            own["links"] = tuple(map(_link, own.get("links", ())))
+            own["warnings"], own["history"] = tuple(own.get("warnings", ())), tuple(own.get("history", ()))
+            own["options"] = dict(own.get("options", {}))
+            if document["status"] not in STATUSES:
+                raise ValueError(f"unknown status {document['status']!r}")
+            own["problem"], own["method"] = str(document["problem"]), str(document.get("method", ""))
+        except KeyError as error:
+            raise InputError(f"{origin}: the field {error} is missing") from None
+        except (TypeError, ValueError, AttributeError, OverflowError) as error:
+            raise InputError(f"{origin}: malformed result: {error}") from None
+        return cls(**own, details={k: v for k, v in document.items() if k not in known and k != "format"})
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Result":
+        """Read a result from a JSON file."""
+        return cls.from_dict(read_json(path), str(path))
+
+
+def read_json(path: str | Path) -> Any:
+    """Read a JSON file, or raise InputError."""
+    try:
+        return json.loads(Path(path).read_bytes())
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
+    except (ValueError, RecursionError):
+        raise InputError(f"{path}: not a JSON file") from None
+
+
+def _number(value: Any, name: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
+        raise ValueError(f"{name} must be a finite number, not {value!r}")
+    return float(value)
+
+
+def _route(row: Mapping[str, Any]) -> Route:
+    if not isinstance(row["links"], list):
+        raise TypeError(f"a route's links must be a list, not {row['links']!r}")
+    return Route(str(row["demand"]), tuple(map(str, row["links"])), _number(row["flow"], "flow"))
+
+
+def _link(row: Mapping[str, Any]) -> LinkLoad:
+    details = {name: v for name, v in row.items() if name not in ("id", "direction", "load", "capacity")}
+    capacity = None if row.get("capacity") is None else _number(row["capacity"], "capacity")
+    return LinkLoad(str(row["id"]), str(row["direction"]), _number(row["load"], "load"), capacity, details)
+
+
+def plain(value: Any) -> Any:
+    """Turn arrays, tuples and NumPy numbers into what JSON holds, with ``None`` for NaN and infinity."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(name): plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def show(value: float | None) -> str:
+    """Write a number for people, to about eight digits."""
+    if value is None:
+        return "–"
+    return f"{value:,.0f}" if 1e8 <= abs(value) < 1e15 else f"{value:,.8g}"
+
+
+def percent(fraction: float | None) -> str:
+    """Write a gap for people."""
+    if fraction is None:
+        return "–"
+    return f"{100 * fraction:.2f}%" if abs(fraction) >= 1e-3 else f"{100 * fraction:.4f}%"

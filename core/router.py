@@ -1,0 +1,187 @@
+"""The best allowed path of every demand under given weights: the pricing step of nearly every method."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from trunkline.core.arrays import Bools, Floats, Ints
+from trunkline.core.candidates import Candidates, graph_of
+from trunkline.core.dijkstra import (
+    Graph,
+    Workspace,
+    grow_layers,
+    grow_tree,
+    shortest_path,
+    trace_layers,
+    trace_tree,
+    with_room,
+    workspace,
+)
+from trunkline.core.kernel import in_parallel, kernel
+from trunkline.core.network import Network
+from trunkline.core.paths import Paths, offsets
+
+# Below this many arc visits, starting threads costs more than it saves.
+_WORK_WORTH_A_THREAD = 60_000
+
+
+class Scope(NamedTuple):
+    """Which paths each demand may take, for kernels: its candidates if ``listed``, else any in ``graph``."""
+
+    graph: Graph
+    source: Ints
+    target: Ints
+    max_hops: Ints
+    listed: bool
+    first: Ints
+    last: Ints
+    start: Ints
+    channels: Ints
+
+
+class Shortest(NamedTuple):
+    """Each demand's best path and its length. A demand with no path has an empty one, of infinite length."""
+
+    distance: Floats
+    paths: Paths
+
+
+class Router:
+    """Finds shortest paths within a problem's scope: candidates, hop limits, transit and usable channels.
+
+    With ``group``, weights come as a matrix and demand ``d`` uses row ``group[d]``: its class or its hour.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        requests: Ints,
+        usable: Bools,
+        candidates: Candidates | None,
+        threads: int,
+        group: Ints | None = None,
+    ) -> None:
+        source, target, max_hops = (np.array(column, np.int64) for column in requests.T)
+        listed = candidates or Candidates(Paths.of([]), source[:0], source[:0])
+        self.scope = Scope(
+            graph_of(network),
+            source,
+            target,
+            max_hops,
+            candidates is not None,
+            listed.first,
+            listed.last,
+            listed.paths.start,
+            listed.paths.channels,
+        )
+        self._usable = usable
+        self._group = np.zeros(len(source), np.int64) if group is None else group.astype(np.int64)
+
+        # Demands of one group and source share a tree; whole trees are dealt out to the threads.
+        tree = self._group * network.node_count + source
+        order = np.argsort(tree, kind="stable")
+        roots = np.flatnonzero(np.diff(tree[order], prepend=-1))
+        work = len(roots) * len(network.arc_head) if candidates is None else 5 * listed.counts.sum()
+        self._threads = int(max(1, min(threads, len(roots), work // _WORK_WORTH_A_THREAD)))
+        self._batches = np.split(order, roots[len(roots) * np.arange(1, self._threads) // self._threads])
+        self._back = None if (np.diff(order) > 0).all() else np.argsort(order)
+
+    def shortest(self, weight: Floats) -> Shortest:
+        """Route every demand on its shortest allowed path. ``weight`` is one a channel, never negative."""
+        weights = np.atleast_2d(np.where(self._usable, weight, np.inf))
+        search = _best_listed_paths if self.scope.listed else _best_paths
+        parts = in_parallel(
+            lambda batch: search(self.scope, weights, self._group, batch), self._batches, self._threads
+        )
+        distance, hops, channels = (np.concatenate(column) for column in zip(*parts, strict=True))
+        start = offsets(hops)
+        if self._back is None:
+            return Shortest(distance, Paths(start, channels))
+        return Shortest(distance[self._back], Paths(*take_paths(start, channels, self._back)))
+
+
+@kernel
+def take_paths(start: Ints, channels: Ints, rows: Ints) -> tuple[Ints, Ints]:
+    """Do what ``Paths.take`` does, several times faster."""
+    new_start = np.zeros(len(rows) + 1, np.int64)
+    for i in range(len(rows)):
+        new_start[i + 1] = new_start[i] + start[rows[i] + 1] - start[rows[i]]
+    taken = np.empty(new_start[-1], np.int32)
+    for i in range(len(rows)):
+        shift = start[rows[i]] - new_start[i]
+        for at in range(new_start[i], new_start[i + 1]):
+            taken[at] = channels[at + shift]
+    return new_start, taken
+
+
+@kernel
+def _best_candidate(scope: Scope, weight: Floats, demand: int, path: Ints) -> tuple[float, int]:
+    start, channels = scope.start, scope.channels
+    best, shortest = -1, np.inf
+    for candidate in range(scope.first[demand], scope.last[demand]):
+        length = 0.0
+        for at in range(start[candidate], start[candidate + 1]):
+            length += weight[channels[at]]
+        if length < shortest:
+            best, shortest = candidate, length
+    hops = start[best + 1] - start[best] if best >= 0 else 0
+    for i in range(hops):
+        path[i] = channels[start[best] + i]
+    return shortest, hops
+
+
+@kernel
+def best_path(scope: Scope, weight: Floats, demand: int, work: Workspace, path: Ints) -> tuple[float, int]:
+    """Write one demand's shortest allowed path into ``path``, which has room for one entry a node.
+
+    Returns its length and hops. The caller gives unusable channels an infinite weight.
+    """
+    if scope.listed:
+        return _best_candidate(scope, weight, demand, path)
+    source, target = scope.source[demand], scope.target[demand]
+    return shortest_path(scope.graph, weight, source, target, scope.max_hops[demand], work, path)
+
+
+@kernel
+def _best_listed_paths(scope: Scope, weights: Floats, group: Ints, batch: Ints) -> tuple[Floats, Ints, Ints]:
+    distance, hops = np.empty(len(batch)), np.zeros(len(batch), np.int64)
+    channels, used = np.empty(4 * len(batch), np.int32), 0
+    for i, demand in enumerate(batch):
+        channels = with_room(channels, used + len(scope.graph.transit))
+        distance[i], hops[i] = _best_candidate(scope, weights[group[demand]], demand, channels[used:])
+        used += hops[i]
+    return distance, hops, channels[:used]
+
+
+@kernel
+def _best_paths(scope: Scope, weights: Floats, group: Ints, batch: Ints) -> tuple[Floats, Ints, Ints]:
+    graph, work = scope.graph, workspace(scope.graph)
+    distance, hops = np.empty(len(batch)), np.zeros(len(batch), np.int64)
+    channels, used = np.empty(16 * len(batch), np.int32), 0
+    begin = 0
+    while begin < len(batch):
+        source, row = scope.source[batch[begin]], group[batch[begin]]
+        end, wanted, longest = begin, 0, 0
+        while end < len(batch) and scope.source[batch[end]] == source and group[batch[end]] == row:
+            wanted += not work.wanted[scope.target[batch[end]]]
+            work.wanted[scope.target[batch[end]]] = True
+            longest = max(longest, scope.max_hops[batch[end]])
+            end += 1
+        grow_tree(graph, weights[row], source, wanted, work)
+        labels, via = np.empty((0, 0)), np.empty((0, 0), np.int32)
+        for i in range(begin, end):
+            target, limit = scope.target[batch[i]], scope.max_hops[batch[i]]
+            work.wanted[target] = False
+            distance[i] = work.distance[target]
+            if distance[i] == np.inf:
+                continue
+            channels = with_room(channels, used + len(graph.transit))
+            hops[i] = trace_tree(graph, work.via, source, target, channels[used:])
+            if 0 < limit < hops[i]:
+                if len(labels) == 0:
+                    labels, via = grow_layers(graph, weights[row], source, longest)
+                distance[i] = labels[limit, target]
+                hops[i] = trace_layers(graph, via, target, limit, channels[used:])
+            used += hops[i]
+        begin = end
+    return distance, hops, channels[:used]

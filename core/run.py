@@ -1,0 +1,158 @@
+"""One run of a method: its limits, and the best solution and bound that it has reported."""
+
+import math
+import threading
+from typing import Any, NamedTuple
+
+from trunkline.core.clock import CLOCK
+from trunkline.core.errors import InvalidSolutionError
+from trunkline.core.problems.base import Problem
+from trunkline.core.solution import Solution
+
+_MOST_HISTORY = 400
+
+
+class Progress(NamedTuple):
+    """The best objective and bound at one moment."""
+
+    seconds: float
+    objective: float | None
+    bound: float | None
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    """Return (larger − smaller) / smaller, or None where that is not defined."""
+    if objective is None or bound is None:
+        return None
+    smaller, larger = sorted((objective, bound))
+    if larger == smaller:
+        return 0.0
+    return (larger - smaller) / smaller if smaller > 0 else None
+
+
+class Run:
+    """Where a method reports as it goes, so that a run cut short loses nothing. Safe across threads.
+
+    A method is a function ``(problem, run, **parameters)``. It calls ``offer`` with solutions and ``prove``
+    with bounds, and returns once ``done`` is true or it has nothing more to try.
+    """
+
+    def __init__(self, problem: Problem, seconds: float | None = None, gap: float | None = None) -> None:
+        options = problem.options
+        self.problem = problem
+        self.seconds = options.time_limit if seconds is None else seconds
+        self.target_gap = next(g for g in (gap, options.gap, problem.default_gap) if g is not None)
+        self.solution: Solution | None = None
+        self.objective: float | None = None
+        self.bound: float | None = None
+        #: Why the problem is infeasible, once that is proved.
+        self.infeasibility: str | None = None
+        #: What was wrong with the last solution that was turned down.
+        self.rejection: InvalidSolutionError | None = None
+        self.fields: dict[str, Any] = {}
+        self.link_fields: dict[str, Any] = {}
+        self.warnings: list[str] = []
+        self.history: list[Progress] = []
+        self._sign = -1.0 if problem.maximise else 1.0
+        self._started = CLOCK.now()
+        self._stop = threading.Event()
+        self._parent: Run | None = None
+        self._lock = threading.RLock()
+
+    def sub(
+        self, problem: Problem | None = None, *, seconds: float = math.inf, gap: float | None = None
+    ) -> "Run":
+        """Return a separate run, for a subproblem or a phase, that ends no later than this one."""
+        run = Run(
+            problem or self.problem, min(seconds, self.remaining), self.target_gap if gap is None else gap
+        )
+        run._parent = self
+        return run
+
+    @property
+    def elapsed(self) -> float:
+        return CLOCK.now() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.stopped else max(0.0, self.seconds - self.elapsed)
+
+    @property
+    def stopped(self) -> bool:
+        """Whether somebody asked the run to end early."""
+        return self._stop.is_set() or (self._parent is not None and self._parent.stopped)
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining <= 0
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+    @property
+    def solved(self) -> bool:
+        """Whether the gap is closed, or infeasibility proved."""
+        gap = self.gap
+        return self.infeasibility is not None or (gap is not None and gap <= max(self.target_gap, 1e-12))
+
+    @property
+    def done(self) -> bool:
+        return self.solved or self.expired
+
+    def stop(self) -> None:
+        """Ask the method to end now."""
+        self._stop.set()
+
+    def offer(self, solution: Solution) -> bool:
+        """Check and evaluate a solution, and keep it if it is the best yet. Returns whether it was kept."""
+        try:
+            objective = self.problem.evaluate(solution)
+        except InvalidSolutionError as error:
+            self.rejection = error
+            return False
+        with self._lock:
+            if self.objective is not None and self._sign * objective >= self._sign * self.objective:
+                return False
+            self.solution, self.objective = solution, objective
+            self._record()
+        return True
+
+    def prove(self, bound: float) -> bool:
+        """Report a proven bound on the optimum over the problem's scope. Returns whether it is the best yet."""
+        if not math.isfinite(bound):
+            return False
+        bound = max(float(bound), 0.0)  # no objective here can be negative
+        with self._lock:
+            if self.bound is not None and self._sign * bound <= self._sign * self.bound:
+                return False
+            self.bound = bound
+            self._record()
+        return True
+
+    def prove_infeasible(self, reason: str) -> None:
+        """Report a proof that no solution exists. A later reason replaces an earlier one."""
+        self.infeasibility = reason
+
+    def annotate(self, **fields: Any) -> None:
+        """Add fields to the result."""
+        self.fields = self.fields | fields
+
+    def annotate_links(self, **columns: Any) -> None:
+        """Add columns, one value a channel, to the result's links."""
+        self.link_fields = self.link_fields | columns
+
+    def warn(self, message: str) -> None:
+        """Add a warning to the result."""
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def _record(self) -> None:
+        if len(self.history) >= _MOST_HISTORY:
+            self.history = self.history[::2]
+        self.history.append(Progress(self.elapsed, self.objective, self.bound))
+
+    def snapshot(self) -> tuple[Solution | None, float | None, float | None]:
+        """Return the solution, its objective and the bound as of one moment."""
+        with self._lock:
+            return self.solution, self.objective, self.bound

@@ -1,0 +1,1 @@
+"""The algebraic models, the solver adapters, and column and cut generation."""
