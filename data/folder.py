@@ -1,0 +1,81 @@
+"""A case as a folder of CSV tables, with ``case.toml`` beside them."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from trunkline.core.errors import InputError, some, suggest
+from trunkline.data.delimited import parse_sheet
+from trunkline.data.draft import Draft, Findings, Table
+from trunkline.data.files import decode, listing, load, read_text
+from trunkline.data.schema import SCHEMAS
+from trunkline.data.settings import parse_settings
+from trunkline.data.sheets import table_of
+
+SETTINGS_FILE = "case.toml"
+
+_TABLE_FILE = re.compile(r"(.*)\.[ct]sv(?:\.gz)?", re.IGNORECASE)
+
+
+def table_name(path: Path) -> str | None:
+    """Return ``links`` for ``links.csv``, ``Links.tsv`` or ``links.csv.gz``, and None for other files."""
+    match = _TABLE_FILE.fullmatch(path.name)
+    return match[1].lower() if match else None
+
+
+def case_files(folder: Path) -> list[Path]:
+    """Return the files of a folder that belong to its case."""
+    return [path for path in listing(folder) if table_name(path) in SCHEMAS or path.name == SETTINGS_FILE]
+
+
+def folder_settings(folder: Path, findings: Findings) -> dict[str, Any]:
+    """Return the options in a folder's ``case.toml``, if it has one."""
+    path = folder / SETTINGS_FILE
+    if not path.exists() or not load(path).strip():
+        return {}
+    return parse_settings(read_text(path, findings), str(path), folder, findings)
+
+
+def read_folder(folder: Path, findings: Findings, *, own_demands: bool = True) -> Draft:
+    """Read a folder's tables. Without ``own_demands`` its demand table is passed over."""
+    files = _table_files(folder, findings)
+    if not own_demands and "demands" in files:
+        findings.notes.append(f"the demands given replace those of {files.pop('demands')}")
+    contents = {name: load(path) for name, path in files.items()}
+    texts: list[str] = []
+    tables: dict[str, Table] = {}
+    # Unicode files go first: their names tell the code page of the others.
+    for name in sorted(files, key=lambda name: _is_legacy(contents[name])):
+        try:
+            texts.append(decode(contents[name], str(files[name]), findings, texts))
+            sheet = parse_sheet(texts[-1], str(files[name]), SCHEMAS[name])
+            tables[name] = table_of(sheet, SCHEMAS[name], findings)
+        except InputError as error:
+            findings.faults += error.faults
+    if any(name in files and name not in tables for name in ("nodes", "links")):
+        findings.stop_at_faults()  # the other tables cannot be checked without these
+    return Draft.of(folder.resolve().name, tables)
+
+
+def _is_legacy(data: bytes) -> bool:
+    return b"\0" not in data[:400] and "\ufffd" in data.decode(errors="replace")
+
+
+def _table_files(folder: Path, findings: Findings) -> dict[str, Path]:
+    files: dict[str, Path] = {}
+    others = []
+    for path in listing(folder):
+        name = table_name(path)
+        if name in files:
+            raise InputError(f"{folder} has both {files[name].name} and {path.name}: keep one")
+        if name in SCHEMAS:
+            files[name] = path
+        elif name is not None:
+            others.append(path)
+    named = [path.name + suggest(path.stem, SCHEMAS.keys() - files.keys()) for path in others]
+    if "links" not in files:
+        held = some(named or [path.name for path in listing(folder)]) or "nothing"
+        raise InputError(f"{folder} has no links.csv, so it is not a case. It holds {held}")
+    if named:
+        findings.notes.append(f"{folder}: not read as tables of the case: {some(named)}")
+    return files

@@ -1,0 +1,137 @@
+"""Telling a file's format by its content, and handing it to that format's reader.
+
+Readers that bring a library with them are imported when a file needs them.
+"""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from trunkline.core.errors import InputError
+from trunkline.data import planar, tntp
+from trunkline.data.delimited import parse_sheet
+from trunkline.data.draft import Draft, Findings, Table
+from trunkline.data.files import decode, load, stem
+from trunkline.data.folder import SETTINGS_FILE, case_files, table_name
+from trunkline.data.schema import DEMANDS, LINKS
+from trunkline.data.sheets import HEADER_ROWS, table_of
+
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_XML = re.compile(r"\s*<[?!A-Za-z]")
+_JSON = re.compile(r'\s*(\{|\[\s*[\[{"\]])')
+_GML = re.compile(r"(?<![^\s])graph\s*\[", re.IGNORECASE)
+_SNDLIB = re.compile(
+    r"^[ \t]*(\?SNDlib|(NODES|LINKS|DEMANDS)[ \t]*\([ \t]*$|LINK_MODEL[ \t]*=)", re.MULTILINE
+)
+_FORMATS = "a workbook, a table of links, SNDlib, TNTP, planar/grid, GML, GraphML or node-link JSON"
+
+
+def file_settings(path: Path, findings: Findings) -> dict[str, Any]:
+    """Return the default options that a file holds. Only a workbook has any."""
+    if not (data := _load(path)).startswith(_ZIP):
+        return {}
+    from trunkline.data.workbook import workbook_settings
+
+    return workbook_settings(data, path, findings)
+
+
+def read_case_file(path: Path, findings: Findings, *, own_demands: bool = True) -> Draft:
+    """Read a file that holds a network. Without ``own_demands``, separate demand tables are passed over."""
+    if (data := _load(path)).startswith(_ZIP):
+        from trunkline.data.workbook import read_workbook
+
+        return read_workbook(data, path, findings, own_demands=own_demands)
+    text = decode(data, str(path), findings)
+    if tntp.is_tntp(text):
+        return tntp.read_tntp(text, path, findings, own_demands=own_demands)
+    draft = _read_structured(text, path, findings) or _read_link_table(text, path, findings)
+    if not draft.links and any(draft.demands):
+        raise _only_demands(path)
+    return draft
+
+
+def read_demand_file(path: Path, findings: Findings, known: Sequence[str]) -> Table:
+    """Read the demands in a file of any format. ``known`` holds the names of the network's nodes."""
+    if (data := _load(path)).startswith(_ZIP):
+        from trunkline.data.workbook import workbook_demands
+
+        return workbook_demands(data, path, findings)
+    text = decode(data, str(path), findings, known)
+    if tntp.is_tntp(text):
+        tables = [tntp.read_trips(text, str(path), findings)] if tntp.is_trips(text) else []
+    else:
+        aside = Findings(findings.faults)  # notes on the file's own links are of no interest here
+        draft = _read_structured(text, path, aside)
+        if draft is None:
+            return table_of(parse_sheet(text, str(path), DEMANDS), DEMANDS, findings)
+        tables = draft.demands
+    if not tables:
+        raise InputError(f"{path} holds no demands")
+    return tables[0]
+
+
+def _load(path: Path) -> bytes:
+    if (data := load(path)).startswith(_OLD_EXCEL):
+        raise InputError(f"{path} is an old .xls workbook, or has a password: save it as a plain .xlsx")
+    return data
+
+
+def _read_structured(text: str, path: Path, findings: Findings) -> Draft | None:
+    file, name, head = str(path), stem(path), text[:20_000]
+    if _XML.match(text):
+        return _read_xml(text, file, name, findings)
+    if _JSON.match(text):
+        from trunkline.data.node_link import read_node_link
+
+        return read_node_link(text, file, name, findings)
+    if _SNDLIB.search(head):
+        from trunkline.data.sndlib_native import read_native
+
+        return read_native(text, file, name, findings)
+    if _GML.search(head):
+        from trunkline.data.gml import read_gml
+
+        return read_gml(text, file, name, findings)
+    return planar.read_planar(text, file, name, findings) if planar.is_planar(text) else None
+
+
+def _read_xml(text: str, file: str, name: str, findings: Findings) -> Draft:
+    from trunkline.data.graphml import read_graphml
+    from trunkline.data.sndlib_xml import read_network
+    from trunkline.data.xml_tree import parse_xml
+
+    root = parse_xml(text, file)
+    if root.tag == "graphml":
+        return read_graphml(root, file, name, findings)
+    return read_network(root, file, name, findings)
+
+
+def _read_link_table(text: str, path: Path, findings: Findings) -> Draft:
+    in_case = (path.name == SETTINGS_FILE or table_name(path)) and path in case_files(path.parent)
+    whole = f"for the whole case, give its folder, {path.parent}" if in_case else ""
+    try:
+        sheet = parse_sheet(text, str(path), LINKS)
+        headers = [
+            row for row in sheet.rows[: 2 * HEADER_ROWS] if LINKS.found_in(row) >= {"source", "target"}
+        ]
+    except InputError:
+        if table_name(path):
+            raise
+        headers = []
+    if not headers or (in_case and table_name(path) != "links"):
+        raise InputError(
+            f"{path} is one file of a case: {whole}"
+            if in_case and table_name(path) != "links"
+            else f"{path} is not in a format that Trunkline reads: {_FORMATS}. "
+            "A table of links needs a header with source and target"
+        )
+    if "value" in DEMANDS.found_in(headers[0]) and "capacity" not in LINKS.found_in(headers[0]):
+        raise _only_demands(path)
+    if in_case and len(case_files(path.parent)) > 1:
+        findings.notes.append(f"{path} is read alone: {whole}")
+    return Draft(stem(path), links=table_of(sheet, LINKS, findings))
+
+
+def _only_demands(path: Path) -> InputError:
+    return InputError(f"{path} has demands but no links: give a network as the case, and this with --demands")

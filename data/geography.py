@@ -1,0 +1,23 @@
+"""Lengths from coordinates."""
+
+import numpy as np
+
+from trunkline.core.arrays import Floats, Ints
+from trunkline.core.case import Nodes
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+def in_degrees(nodes: Nodes) -> bool:
+    """Tell whether the coordinates can be degrees, and so are not those of a drawing."""
+    return not ((np.abs(nodes.lon) > 180).any() or (np.abs(nodes.lat) > 90).any())
+
+
+def great_circle(nodes: Nodes, source: Ints, target: Ints) -> Floats:
+    """Return distances in km, to the metre; NaN where an end has no coordinates."""
+    lon, lat = np.radians(nodes.lon), np.radians(nodes.lat)
+    haversine = (
+        np.sin((lat[target] - lat[source]) / 2) ** 2
+        + np.cos(lat[source]) * np.cos(lat[target]) * np.sin((lon[target] - lon[source]) / 2) ** 2
+    )
+    return np.round(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))), 3)

@@ -1,0 +1,168 @@
+"""Reading a case from wherever it is: a folder, a file in any format, TopoHub or the bundled examples."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from trunkline.core.case import Case
+from trunkline.core.errors import InputError, suggest
+from trunkline.data import tntp
+from trunkline.data.assembly import assemble
+from trunkline.data.draft import Draft, Findings, Table
+from trunkline.data.files import listing, stem
+from trunkline.data.folder import case_files, folder_settings, read_folder
+from trunkline.data.formats import file_settings, read_case_file, read_demand_file
+from trunkline.data.traffic import MADE_UP, with_made_up_demands
+from trunkline.data.values import made_unique
+
+EXAMPLES = Path(__file__).with_name("examples")
+
+
+@dataclass(frozen=True)
+class _Request:
+    """What to read, once a case's own settings have filled in what the caller left out."""
+
+    source: str
+    path: Path | None
+    defaults: Mapping[str, Any]
+
+    @property
+    def demands(self) -> tuple[str, ...]:
+        return self.defaults.get("demands", ())
+
+    @property
+    def demand_files(self) -> list[Path]:
+        return [Path(name) for name in self.demands if name not in MADE_UP]
+
+    @property
+    def model_file(self) -> Path | None:
+        return Path(self.defaults["sndlib_model"]) if "sndlib_model" in self.defaults else None
+
+
+def read(
+    source: str | os.PathLike[str], *, demands: Sequence[str] = (), sndlib_model: str | None = None
+) -> Case:
+    """Read and check a case.
+
+    Parameters
+    ----------
+    source
+        A folder of CSV tables; a workbook or a file in a public format, which is told by its content and
+        may be gzipped; ``topohub:GROUP/NAME``; or ``example:NAME``.
+    demands
+        Files of demands, which replace the case's own. Several files are several hours. ``["uniform"]``
+        and ``["gravity"]`` make demands up.
+    sndlib_model
+        An SNDlib model file, which settles the kind of the links and whether paths and hop limits bind.
+
+    Raises
+    ------
+    InputError
+        With file, row and cause of each fault. What is worth knowing but no fault is in ``case.notes``.
+
+    Examples
+    --------
+    >>> read("example:triangle")
+    <Case triangle: 3 nodes, 3 links, 3 demands>
+    >>> read("topohub:topozoo/Abilene", demands=["gravity"])
+    <Case Abilene: 11 nodes, 14 links, 110 demands>
+    """
+    findings = Findings()
+    try:
+        return _read(_request(source, demands, sndlib_model, findings), findings)
+    except InputError as error:
+        raise InputError(*dict.fromkeys([*findings.faults, *error.faults])) from None
+
+
+def input_paths(
+    source: str | os.PathLike[str], demands: Sequence[str] = (), sndlib_model: str | None = None
+) -> tuple[Path, ...]:
+    """Return the files and folders that ``read`` would use."""
+    request = _request(source, demands, sndlib_model, Findings())
+    paths = [request.path, *request.demand_files, request.model_file]
+    if request.path is not None:
+        paths += case_files(request.path) if request.path.is_dir() else tntp.companions(request.path)
+    return tuple(dict.fromkeys(path for path in paths if path is not None))
+
+
+def example_names() -> tuple[str, ...]:
+    """Return the names that may follow ``example:``."""
+    return tuple(path.name for path in listing(EXAMPLES) if (path / "links.csv").is_file())
+
+
+def _request(
+    source: str | os.PathLike[str], demands: Sequence[str], sndlib_model: str | None, findings: Findings
+) -> _Request:
+    name = os.fspath(source)
+    path = None if name.startswith("topohub:") else _locate(name)
+    defaults: dict[str, Any] = {}
+    if path is not None:
+        defaults = folder_settings(path, findings) if path.is_dir() else file_settings(path, findings)
+    if demands:
+        given = [demands] if isinstance(demands, str | os.PathLike) else demands
+        defaults["demands"] = tuple(map(os.fspath, given))
+    if sndlib_model is not None:
+        defaults["sndlib_model"] = os.fspath(sndlib_model)
+    return _Request(name, path, defaults)
+
+
+def _locate(source: str) -> Path:
+    if source.startswith("example:"):
+        name, known = source.removeprefix("example:"), example_names()
+        if name not in known:
+            raise InputError(f"no example {name!r}{suggest(name, known)}; there are {', '.join(known)}")
+        return EXAMPLES / name
+    if not os.path.exists(source):
+        folder, name = os.path.split(source.rstrip("/"))
+        nearby = [path.name for path in listing(Path(folder))] if os.path.isdir(folder or ".") else []
+        hint = f" (did you mean 'example:{source}'?)" if source in example_names() else suggest(name, nearby)
+        raise InputError(f"no such file or folder: {source!r}{hint}")
+    return Path(source)
+
+
+def _read(request: _Request, findings: Findings) -> Case:
+    made_up = [name for name in request.demands if name in MADE_UP]
+    if made_up and len(request.demands) > 1:
+        raise InputError(f"--demands {made_up[0]} stands alone: it cannot be combined with other demands")
+    draft = _draft(request, findings)
+    draft.defaults = {**draft.defaults, **request.defaults}
+    if request.demands:
+        if any(draft.demands):
+            findings.notes.append(f"the demands given replace those of {request.source}")
+        draft.demands = _demand_tables(request.demand_files, draft, findings)
+    if request.model_file is not None:
+        from trunkline.data.sndlib_model import apply_model
+
+        apply_model(request.model_file, draft, findings)
+    case = assemble(draft, findings)
+    return with_made_up_demands(case, made_up[0]) if made_up else case
+
+
+def _draft(request: _Request, findings: Findings) -> Draft:
+    if request.path is None:
+        from trunkline.data.hub import read_topohub
+
+        return read_topohub(request.source.removeprefix("topohub:"), findings)
+    reader = read_folder if request.path.is_dir() else read_case_file
+    return reader(request.path, findings, own_demands=not request.demands)
+
+
+def _demand_tables(files: Sequence[Path], draft: Draft, findings: Findings) -> list[Table]:
+    """Read demand files. Where there are several, rows with no hour take their file's name for one."""
+    named = draft.nodes or draft.links
+    known = [str(cell) for end in ("id", "source", "target") if named for cell in named.columns.get(end, ())]
+    tables = []
+    for path, hour in zip(files, made_unique(map(stem, files)), strict=True):
+        try:
+            table = read_demand_file(path, findings, known)
+        except InputError as error:
+            findings.faults += error.faults
+            continue
+        if len(files) > 1:
+            table.columns["hour"] = [
+                hour if cell == "" else cell for cell in table.columns.get("hour", [""] * len(table))
+            ]
+        tables.append(table)
+    return tables
