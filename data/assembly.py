@@ -55,6 +55,8 @@ def assemble(draft: Draft, findings: Findings) -> Case:
     if draft.measure:
         links = _measured(nodes, links, findings)
     _note_idle_parts(nodes, links, demands, findings)
+    if "links" not in draft.defaults:
+        _note_opposite_links(links, findings)
     _note_mixed_units(draft.links, tables, findings)
     notes = tuple(dict.fromkeys(findings.notes))
     return Case(nodes, links, demands, paths, tariff, dict(draft.defaults), draft.name, notes)
@@ -215,7 +217,7 @@ def _with_class_costs(links: Links, demands: Demands, findings: Findings) -> Lin
 def _measured(nodes: Nodes, links: Links, findings: Findings) -> Links:
     if not np.isnan(links.length).all() or np.isnan(nodes.lon).all():
         return links
-    if not in_degrees(nodes):
+    if not in_degrees(nodes.lon, nodes.lat):
         findings.notes.append("the coordinates are not degrees, so the links have no lengths")
         return links
     length = great_circle(nodes, links.source, links.target)
@@ -238,6 +240,17 @@ def _note_idle_parts(nodes: Nodes, links: Links, demands: Demands, findings: Fin
     ):
         if chosen.any():
             findings.notes.append(f"{remark}: {some(ids[i] for i in np.flatnonzero(chosen))}")
+
+
+def _note_opposite_links(links: Links, findings: Findings) -> None:
+    if any(links.kind):
+        return
+    pairs = Counter(zip(links.source.tolist(), links.target.tolist(), strict=True))
+    if len(pairs) > 1 and all(pairs[target, source] == count for (source, target), count in pairs.items()):
+        findings.notes.append(
+            "each direction is listed as its own link: unless --links oneway or --sndlib-model makes them "
+            "one-way, each of the two carries traffic both ways"
+        )
 
 
 def _note_mixed_units(links: Table, demands: Sequence[Table], findings: Findings) -> None:

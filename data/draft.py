@@ -29,7 +29,7 @@ class Table:
 
     @classmethod
     def of(
-        cls, file: str, rows: Sequence[int], names: Sequence[str], records: Sequence[Sequence[Cell]]
+        cls, file: str, rows: Sequence[int], names: Sequence[str], records: Sequence[Sequence[Any]]
     ) -> "Table":
         """Build a table from records that begin with one cell a name."""
         return cls(file, rows, {name: [record[i] for record in records] for i, name in enumerate(names)})
@@ -54,12 +54,6 @@ class Draft:
     tariff: Table | None = None
     defaults: Mapping[str, Any] = field(default_factory=dict)
     measure: bool = False
-
-    @classmethod
-    def of(cls, name: str, tables: Mapping[str, Table]) -> "Draft":
-        """Build a draft from tables under their names in the case format."""
-        get, demands = tables.get, [tables["demands"]] if "demands" in tables else []
-        return cls(name, get("nodes"), get("links"), demands, get("paths"), get("tariff"))
 
 
 @dataclass

@@ -6,11 +6,11 @@ from typing import Any
 
 from trunkline.core.errors import InputError, some, suggest
 from trunkline.data.delimited import parse_sheet
-from trunkline.data.draft import Draft, Findings, Table
+from trunkline.data.draft import Draft, Findings
 from trunkline.data.files import decode, listing, load, read_text
 from trunkline.data.schema import SCHEMAS
 from trunkline.data.settings import parse_settings
-from trunkline.data.sheets import table_of
+from trunkline.data.sheets import Sheet, draft_of_sheets
 
 SETTINGS_FILE = "case.toml"
 
@@ -43,18 +43,14 @@ def read_folder(folder: Path, findings: Findings, *, own_demands: bool = True) -
         findings.notes.append(f"the demands given replace those of {files.pop('demands')}")
     contents = {name: load(path) for name, path in files.items()}
     texts: list[str] = []
-    tables: dict[str, Table] = {}
-    # Unicode files go first: their names tell the code page of the others.
-    for name in sorted(files, key=lambda name: _is_legacy(contents[name])):
-        try:
-            texts.append(decode(contents[name], str(files[name]), findings, texts))
-            sheet = parse_sheet(texts[-1], str(files[name]), SCHEMAS[name])
-            tables[name] = table_of(sheet, SCHEMAS[name], findings)
-        except InputError as error:
-            findings.faults += error.faults
-    if any(name in files and name not in tables for name in ("nodes", "links")):
-        findings.stop_at_faults()  # the other tables cannot be checked without these
-    return Draft.of(folder.resolve().name, tables)
+
+    def sheet_of(name: str) -> Sheet:
+        texts.append(decode(contents[name], str(files[name]), findings, texts))
+        return parse_sheet(texts[-1], str(files[name]), SCHEMAS[name])
+
+    # Unicode files go first: the names in them tell the code page of the others.
+    order = sorted(files, key=lambda name: _is_legacy(contents[name]))
+    return draft_of_sheets(folder.resolve().name, order, sheet_of, findings)
 
 
 def _is_legacy(data: bytes) -> bool:

@@ -8,9 +8,9 @@ from trunkline.core.case import Nodes
 EARTH_RADIUS_KM = 6371.0088
 
 
-def in_degrees(nodes: Nodes) -> bool:
+def in_degrees(lon: Floats, lat: Floats) -> bool:
     """Tell whether the coordinates can be degrees, and so are not those of a drawing."""
-    return not ((np.abs(nodes.lon) > 180).any() or (np.abs(nodes.lat) > 90).any())
+    return not ((np.abs(lon) > 180).any() or (np.abs(lat) > 90).any())
 
 
 def great_circle(nodes: Nodes, source: Ints, target: Ints) -> Floats:

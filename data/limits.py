@@ -8,8 +8,10 @@ UNPACKED_BYTES = 200_000_000
 SETTINGS_BYTES = 50_000
 #: Levels of XML elements, GML lists, or JSON arrays and objects.
 NESTING = 64
-#: Lines of a text file, rows of a sheet, or elements of an XML file.
+#: Lines of a text file, or its XML elements, GML lists, or JSON arrays and objects.
 ROWS = 10_000_000
+#: What a spreadsheet holds.
+SHEET_ROWS = 1_048_576
 CELLS = 50_000_000
 NODES = 1_000_000
 LINKS = 2_000_000

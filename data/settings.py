@@ -14,6 +14,8 @@ from trunkline.data import limits
 from trunkline.data.draft import Findings
 from trunkline.data.traffic import MADE_UP
 
+#: The sheet that is a workbook's ``case.toml``.
+SETTINGS_SHEET = "case"
 #: Options that act while a case is read. A written case has them applied, and does not repeat them.
 READING_OPTIONS = ("demands", "sndlib_model")
 

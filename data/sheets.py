@@ -1,14 +1,14 @@
 """From rows of cells, as a CSV file or a worksheet has them, to a table: finding the header and the data."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from trunkline.core.errors import InputError, some, suggest
 from trunkline.data import limits
-from trunkline.data.draft import Cell, Findings, Table, quoted
+from trunkline.data.draft import Cell, Draft, Findings, Table, quoted
 from trunkline.data.numerals import decimal_marks, is_blank, is_zero
-from trunkline.data.schema import DEMANDS, Heading, Schema
+from trunkline.data.schema import DEMANDS, SCHEMAS, Heading, Schema
 from trunkline.data.values import name_of
 
 #: The header is sought among this many rows that are not empty.
@@ -23,6 +23,23 @@ class Sheet:
     rows: Sequence[Sequence[Cell]]
     separator: str = ""
     cut_short: bool = False
+
+
+def draft_of_sheets(
+    name: str, given: Iterable[str], sheet_of: Callable[[str], Sheet], findings: Findings
+) -> Draft:
+    """Read the ``given`` tables of a case. A fault in one does not hide those in the others."""
+    tables, failed = {}, set()
+    for table in given:
+        try:
+            tables[table] = table_of(sheet_of(table), SCHEMAS[table], findings)
+        except InputError as error:
+            findings.faults += error.faults
+            failed.add(table)
+    if failed & {"nodes", "links"}:
+        findings.stop_at_faults()  # the others cannot be checked without these
+    get, demands = tables.get, [tables["demands"]] if "demands" in tables else []
+    return Draft(name, get("nodes"), get("links"), demands, get("paths"), get("tariff"))
 
 
 def table_of(sheet: Sheet, schema: Schema, findings: Findings) -> Table:

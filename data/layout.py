@@ -1,0 +1,68 @@
+"""A case laid out as the tables of the case format."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from trunkline.core.case import Case
+from trunkline.data.listed_paths import NO_PATH, spell_path
+from trunkline.data.schema import CLASS_COST
+from trunkline.data.tabular import OutputTable
+
+
+def tables_of(case: Case) -> dict[str, OutputTable]:
+    """Return a case's tables by name. Optional columns that hold only their default are left out."""
+    nodes, links, demands = case.nodes, case.links, case.demands
+
+    def named(positions: Any) -> list[str]:
+        return [nodes.ids[node] for node in positions]
+
+    tables = {
+        "links": _table(
+            {"id": links.ids, "source": named(links.source), "target": named(links.target)},
+            _unless("", {"kind": links.kind}),
+            _unless(None, {"capacity": links.capacity, "cost": links.cost}),
+            {CLASS_COST + service: costs for service, costs in links.class_cost.items()},
+            _unless(None, {"length": links.length, "delay": links.delay}),
+            _unless(None, {"module": links.module, "module_cost": links.module_cost}),
+        ),
+        "demands": _table(
+            {"id": demands.ids, "source": named(demands.source), "target": named(demands.target)},
+            {"value": demands.value},
+            _unless("", {"class": demands.service, "hour": demands.hour}),
+            _unless(1, {name: getattr(demands, name) for name in ("bandwidth", "revenue", "peakedness")}),
+            _unless(None, {"max_hops": [hops or None for hops in demands.max_hops.tolist()]}),
+        ),
+        "nodes": _table(
+            {"id": nodes.ids},
+            _unless(None, {"lon": nodes.lon, "lat": nodes.lat}),
+            {"transit": ["yes" if transit else "no" for transit in nodes.transit]},
+        ),
+    }
+    if case.paths:
+        rows = [
+            [*named(pair), spelt]
+            for pair, paths in case.paths.items()
+            for spelt in [spell_path(links.ids[link] for link in path) for path in paths] or [NO_PATH]
+        ]
+        tables["paths"] = OutputTable(("source", "target", "links"), rows)
+    if case.tariff is not None:
+        tables["tariff"] = _table(vars(case.tariff))
+    return tables
+
+
+def _cells(column: Any) -> Sequence[Any]:
+    if isinstance(column, np.ndarray):
+        return [None if math.isnan(number) else number for number in column.tolist()]
+    return column
+
+
+def _unless(default: Any, columns: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: column for name, column in columns.items() if any(c != default for c in _cells(column))}
+
+
+def _table(*groups: Mapping[str, Any]) -> OutputTable:
+    columns = {name: _cells(column) for group in groups for name, column in group.items()}
+    return OutputTable(tuple(columns), list(zip(*columns.values(), strict=True)))

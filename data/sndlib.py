@@ -1,0 +1,116 @@
+"""What an SNDlib network means as a case, whether it came as native text or as XML."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from trunkline.core.errors import InputError, some
+from trunkline.data import values
+from trunkline.data.draft import Draft, Findings, Table, quoted
+from trunkline.data.listed_paths import spell_path
+from trunkline.data.numerals import is_zero
+
+
+class Node(NamedTuple):
+    id: str
+    lon: str
+    lat: str
+    line: int
+
+
+class Link(NamedTuple):
+    """``module`` and ``module_cost`` are the first of ``module_types``."""
+
+    id: str
+    source: str
+    target: str
+    capacity: str
+    capacity_cost: str
+    cost: str
+    setup_cost: str
+    module: str
+    module_cost: str
+    module_types: int
+    line: int
+
+
+class Demand(NamedTuple):
+    """``value`` counts routing units, of ``bandwidth`` each."""
+
+    id: str
+    source: str
+    target: str
+    bandwidth: str
+    value: str
+    max_hops: str
+    line: int
+
+
+class AdmissiblePath(NamedTuple):
+    demand: str
+    links: Sequence[str]
+    line: int
+
+
+@dataclass
+class Network:
+    """The sections of a network file."""
+
+    nodes: list[Node] = field(default_factory=list)
+    links: list[Link] = field(default_factory=list)
+    demands: list[Demand] = field(default_factory=list)
+    paths: list[AdmissiblePath] = field(default_factory=list)
+    pixels: bool = False
+
+
+def not_a_network(file: str, kind: str) -> InputError:
+    """Return the error for an SNDlib file of another kind where a network was expected."""
+    hint = ": give a network as the case, and this with --sndlib-model" if kind == "model" else ""
+    return InputError(f"{file} is an SNDlib {kind} file, not a network{hint}")
+
+
+def draft_of(network: Network, file: str, name: str, findings: Findings) -> Draft:
+    """Return the case, and note what of the file it leaves out."""
+    links = _table(file, network.links, Link._fields[:-2])
+    left_out = ["module types after the first"] * any(link.module_types > 1 for link in network.links)
+    for column, meaning in (("setup_cost", "set-up costs"), ("capacity_cost", "costs of installed capacity")):
+        if (values.numbers(links, column, findings) > 0).any():
+            left_out.append(meaning)
+        del links.columns[column]
+    if left_out:
+        findings.notes.append(f"{file}: left out of every model: {', '.join(left_out)}")
+    for column in ("capacity", "cost"):
+        if all(map(is_zero, links.columns[column])):
+            del links.columns[column]
+    if "cost" in links.columns:
+        findings.notes.append(f"{file}: routing costs are the links' cost, which multihour leaves out")
+    if network.pixels:
+        findings.notes.append("the coordinates are not degrees, so the links have no lengths")
+    nodes = _table(file, network.nodes, Node._fields[:-1])
+    demands = _table(file, network.demands, Demand._fields[:-1])
+    return Draft(name, nodes, links, [demands], _paths(network, file, findings), measure=not network.pixels)
+
+
+def _table(file: str, records: Sequence[Node | Link | Demand], columns: Sequence[str]) -> Table:
+    return Table.of(file, [record.line for record in records], columns, records)
+
+
+def _paths(network: Network, file: str, findings: Findings) -> Table:
+    """SNDlib lists paths by demand, and a case by pair."""
+    pair = {demand.id: (demand.source, demand.target) for demand in network.demands}
+    strays = [path for path in network.paths if path.demand not in pair]
+    findings.reject(
+        Table(file, [path.line for path in strays], {}),
+        range(len(strays)),
+        lambda row: f"unknown demand {quoted(strays[row].demand)}{values.nearest(strays[row].demand, pair)}",
+    )
+    lines: dict[tuple[str, str, str], int] = {}
+    own: dict[str, set[str]] = {demand: set() for demand in pair}
+    for path in network.paths:
+        if path.demand in pair:
+            own[path.demand].add(spelt := spell_path(path.links))
+            lines.setdefault((*pair[path.demand], spelt), path.line)
+    first: dict[tuple[str, str], set[str]] = {}
+    if unlike := [demand for demand in pair if first.setdefault(pair[demand], own[demand]) != own[demand]]:
+        findings.notes.append(f"{file}: demands of one pair pool their admissible paths: {some(unlike)}")
+    return Table.of(file, list(lines.values()), ("source", "target", "links"), list(lines))
