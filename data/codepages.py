@@ -9,6 +9,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
+import numpy as np
+
 _WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
 _SIGNS = "\xa0–—‘’“”„«»€°×·…"
 _WORDS_JUDGED = 500
@@ -50,16 +52,21 @@ class Reading:
 
 
 def likeliest_reading(data: bytes, known: Iterable[str]) -> Reading | None:
-    """Return the reading that shares most words with ``known``, and of those the most word-like."""
+    """Return the reading that shares most words with ``known``, and of those the most word-like.
+
+    Among equals the Western page wins, and then the one whose words are most nearly of one language.
+    """
     familiar = {word for text in known for word in _foreign_words(text)}
-    best, best_score = None, (-1, -1.0)
+    best, best_score = None, (-1, 0.0, False, 0.0)
     for page in _CODE_PAGES:
         try:
             text = data.decode(page.name)
         except UnicodeDecodeError:
             continue
         words = _foreign_words(text) or [""]
-        score = (len(familiar.intersection(words)), sum(_is_word(word, page) for word in words) / len(words))
+        spelt = np.array([[_is_word(w, letters, page.latin) for letters in page.alphabets] for w in words])
+        shared = len(familiar.intersection(words))
+        score = (shared, spelt.any(axis=1).mean(), page is _CODE_PAGES[0], spelt.mean(axis=0).max())
         if score > best_score:
             best, best_score = Reading(page.name, text, words[0][:40]), score
     return best
@@ -73,14 +80,16 @@ def _foreign_words(text: str) -> list[str]:
     return list(dict.fromkeys(words))[:_WORDS_JUDGED]
 
 
-def _is_word(word: str, page: _CodePage) -> bool:
-    return all(_is_spelt(part, page) for part in re.split(f"[{_SIGNS}]", word) if not part.isascii())
+def _is_word(word: str, letters: str, latin: bool) -> bool:
+    return all(
+        _is_spelt(part, letters, latin) for part in re.split(f"[{_SIGNS}]", word) if not part.isascii()
+    )
 
 
-def _is_spelt(word: str, page: _CodePage) -> bool:
+def _is_spelt(word: str, letters: str, latin: bool) -> bool:
     if any(a.islower() and b.isupper() and not (a + b).isascii() for a, b in pairwise(word)):
         return False
-    if page.latin and len(word) > 2 and not re.search("[A-Za-z]", word):
+    if latin and len(word) > 2 and not re.search("[A-Za-z]", word):
         return False
-    basic = "a-z" if page.latin else ""
-    return any(re.fullmatch(f"[{basic}{letters}]+", word.lower()) for letters in page.alphabets)
+    basic = "a-z" if latin else ""
+    return bool(re.fullmatch(f"[{basic}{letters}]+", word.lower()))

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from trunkline.core.errors import InputError
 from trunkline.data import limits
+from trunkline.data.codepages import likeliest_reading
 from trunkline.data.draft import Findings
 
 _MARKS = (
@@ -107,8 +108,13 @@ def _decode_legacy(data: bytes, file: str, findings: Findings, known: Iterable[s
             return data.decode(encoding)
         except (LookupError, ValueError):
             raise InputError(f"{file} cannot be read in the encoding it declares, {encoding}") from None
-    from trunkline.data.codepages import likeliest_reading
-
+    repaired = data.decode(errors="replace")
+    stray = repaired.count("\ufffd")
+    if len(repaired) - len(repaired.encode("ascii", "ignore")) - stray > stray:
+        line = repaired.count("\n", 0, repaired.index("\ufffd")) + 1
+        raise InputError(
+            f"{file}, line {line}: a byte that is not UTF-8 in a file that otherwise is: retype it"
+        )
     reading = None if b"\0" in data else likeliest_reading(data, known)
     if reading is None:
         raise InputError(f"{file} is not text in UTF-8, UTF-16 or a Windows code page: save it as UTF-8")

@@ -126,7 +126,11 @@ def _read_link_table(text: str, path: Path, findings: Findings) -> Draft:
             else f"{path} is not in a format that Trunkline reads: {_FORMATS}. "
             "A table of links needs a header with source and target"
         )
-    if "value" in DEMANDS.found_in(headers[0]) and "capacity" not in LINKS.found_in(headers[0]):
+    if (
+        not in_case
+        and "value" in DEMANDS.found_in(headers[0])
+        and "capacity" not in LINKS.found_in(headers[0])
+    ):
         raise _only_demands(path)
     if in_case and len(case_files(path.parent)) > 1:
         findings.notes.append(f"{path} is read alone: {whole}")

@@ -6,11 +6,13 @@ from trunkline.core.arrays import Floats, Ints
 from trunkline.core.case import Nodes
 
 EARTH_RADIUS_KM = 6371.0088
+_NODES_ON_A_GRID = 10
 
 
 def in_degrees(lon: Floats, lat: Floats) -> bool:
-    """Tell whether the coordinates can be degrees, and so are not those of a drawing."""
-    return not ((np.abs(lon) > 180).any() or (np.abs(lat) > 90).any())
+    """Tell degrees from pixels, which are out of range or else whole numbers at many nodes."""
+    on_grid = len(lon) >= _NODES_ON_A_GRID and (lon == np.rint(lon)).all() and (lat == np.rint(lat)).all()
+    return not (on_grid or (np.abs(lon) > 180).any() or (np.abs(lat) > 90).any())
 
 
 def great_circle(nodes: Nodes, source: Ints, target: Ints) -> Floats:

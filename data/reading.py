@@ -1,5 +1,6 @@
 """Reading a case from wherever it is: a folder, a file in any format, TopoHub or the bundled examples."""
 
+import gc
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -70,10 +71,15 @@ def read(
     <Case Abilene: 11 nodes, 14 links, 110 demands>
     """
     findings = Findings()
+    collecting = gc.isenabled()
+    gc.disable()  # rows make no cycles, and scanning millions of them again and again doubles the time
     try:
         return _read(_request(source, demands, sndlib_model, findings), findings)
     except InputError as error:
         raise InputError(*dict.fromkeys([*findings.faults, *error.faults])) from None
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def input_paths(

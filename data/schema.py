@@ -13,6 +13,8 @@ UNITS = {
     "delay": {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6},
 }
 
+#: Synonyms that give way to any other.
+_VAGUE = ("name", "label", "site", "x", "y", "start", "end", "weight", "bandwidth", "flow", "load")
 _UNIT = re.compile(r"(.+)[(\[]([^()\[\]]*)[)\]]")
 _UNIT_SUFFIX = re.compile(r"(.+)[ _](km|mi|miles|m|ms|us|s|[kmgt]?bps|erlangs?)", re.IGNORECASE)
 
@@ -29,11 +31,11 @@ class Column:
 
 @dataclass(frozen=True)
 class Heading:
-    """What a header cell means. ``exact`` is false for a synonym."""
+    """What a header cell means. ``rank`` is 0 for the column's name, 1 for a synonym, 2 for a vague one."""
 
     column: str
     unit: str = ""
-    exact: bool = True
+    rank: int = 0
 
 
 @dataclass(frozen=True)
@@ -71,8 +73,10 @@ class Schema:
             m := _UNIT.fullmatch(text) or _UNIT_SUFFIX.fullmatch(text)
         ):
             text, unit = m[1], m[2].strip()
-        name = self._spellings.get(squeezed(text))
-        return Heading(name, unit, squeezed(text) == squeezed(name)) if name else None
+        word = squeezed(text)
+        if (name := self._spellings.get(word)) is None:
+            return None
+        return Heading(name, unit, 0 if word == squeezed(name) else 2 if word in _VAGUE else 1)
 
     def found_in(self, cells: Sequence[object]) -> set[str]:
         """Return the columns that a row would name, were it the header."""
@@ -84,10 +88,8 @@ def squeezed(text: str) -> str:
     return re.sub(r"[\W_]+", "", text.casefold())
 
 
-_SOURCE = "from origin src tail start a u node1 nodea fromnode sourcenode originnode aend"
-_TARGET = (
-    "to destination dest dst head end sink b z v node2 nodeb tonode targetnode destinationnode bend zend"
-)
+_SOURCE = "from origin src tail start u node1 nodea fromnode sourcenode originnode aend"
+_TARGET = "to destination dest dst head end sink v node2 nodeb tonode targetnode destinationnode bend zend"
 _ENDS = (Column("source", _SOURCE, required=True), Column("target", _TARGET, required=True))
 
 NODES = Schema(

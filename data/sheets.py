@@ -51,7 +51,7 @@ def table_of(sheet: Sheet, schema: Schema, findings: Findings) -> Table:
     complete = [at for at, names in enumerate(found) if names.issuperset(schema.required)]
     if complete:
         # With one required column, a title such as "Site" could pass for the header.
-        at = max(complete, key=lambda at: len(found[at]))
+        at = max(complete, key=lambda at: len(found[at])) if len(schema.required) == 1 else complete[0]
         table = _listed(sheet, filled[at], filled[at + 1 :], schema, findings)
     elif schema is DEMANDS and (matrix := _matrix(sheet, filled, findings)) is not None:
         table = matrix
@@ -59,6 +59,8 @@ def table_of(sheet: Sheet, schema: Schema, findings: Findings) -> Table:
         at = max(range(len(found)), key=lambda at: len(found[at]))
         missing = " or ".join(repr(name) for name in schema.required if name not in found[at])
         seen = some((quoted(cell) for cell in sheet.rows[filled[at]] if cell != ""), 12)
+        if schema is DEMANDS and not found[at]:
+            seen += ". A matrix needs node names along the top and down the first column"
         raise InputError(f"{sheet.file}, row {filled[at] + 1}: no column {missing} in the header: {seen}")
     table.decimal_mark = _decimal_mark(table, schema, sheet.separator)
     return table
@@ -70,9 +72,9 @@ def choose_columns(
     """Return the meaning of each header cell that is used, by position, and mention the others."""
     meanings = {i: heading for i, text in enumerate(header) if (heading := schema.heading(text))}
     chosen: dict[str, int] = {}
-    for i, heading in sorted(meanings.items(), key=lambda item: not item[1].exact):
+    for i, heading in sorted(meanings.items(), key=lambda item: item[1].rank):
         first = chosen.setdefault(heading.column, i)
-        if first != i and meanings[first].exact == heading.exact:
+        if first != i and meanings[first].rank == heading.rank:
             findings.faults.append(
                 f"{where}: {quoted(header[first])} and {quoted(header[i])} both give {heading.column}: "
                 "rename or remove one"
@@ -135,6 +137,8 @@ def _matrix(sheet: Sheet, filled: list[int], findings: Findings) -> Table | None
         margin = min(_indent(sheet.rows[i]) for i in body[:HEADER_ROWS])
         header = [name_of(cell) for cell in sheet.rows[top][margin:]]
         side = [name_of(cell) for i in body for cell in sheet.rows[i][margin : margin + 1] or [""]]
+        spelling = {name.casefold(): name for name in side} | {name: name for name in side}
+        header = [spelling.get(name) or spelling.get(name.casefold(), name) for name in header]
         if header == side and len(sheet.rows[body[0]]) > margin + len(header):
             header = ["", *header]  # as R writes it, with no corner
         targets = set(header[1:]) - {""}
@@ -170,7 +174,7 @@ def _unfolded(sheet: Sheet, body: list[int], margin: int, header: list[str], fin
 
 def _decimal_mark(table: Table, schema: Schema, separator: str) -> str:
     """A comma if some number shows it. Else a point, though a semicolon file must show that too."""
-    cells = {cell for name, column in table.columns.items() if schema.is_numeric(name) for cell in column}
+    cells = set().union(*(column for name, column in table.columns.items() if schema.is_numeric(name)))
     if "," in decimal_marks(cell for cell in cells if isinstance(cell, str) and "," in cell):
         return ","
     return "." if separator != ";" or "." in decimal_marks(cells) else ""

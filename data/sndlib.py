@@ -97,7 +97,7 @@ def _table(file: str, records: Sequence[Node | Link | Demand], columns: Sequence
 
 def _paths(network: Network, file: str, findings: Findings) -> Table:
     """SNDlib lists paths by demand, and a case by pair."""
-    pair = {demand.id: (demand.source, demand.target) for demand in network.demands}
+    pair = {demand.id: (demand.source, demand.target) for demand in network.demands if network.paths}
     strays = [path for path in network.paths if path.demand not in pair]
     findings.reject(
         Table(file, [path.line for path in strays], {}),

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import repeat
 
 from trunkline.core.errors import InputError
 from trunkline.data.draft import Draft, Findings, quoted
@@ -23,11 +24,13 @@ class _Words:
     def _scan(text: str) -> Iterator[tuple[int, str]]:
         in_meta = False  # its values are free text, brackets included
         for at, line in enumerate(text.split("\n"), 1):
-            words = _COMMENT.sub("", line).replace("(", " ( ").replace(")", " ) ").split()
+            if "#" in line or "?" in line:
+                line = _COMMENT.sub("", line)
+            words = line.replace("(", " ( ").replace(")", " ) ").split()
             if in_meta or words[:2] == ["META", "("]:
                 in_meta = words != [")"] and (in_meta or words[-1] != ")")
             else:
-                yield from ((at, word) for word in words)
+                yield from zip(repeat(at), words)
 
     def _advance(self) -> str:
         word = self.next

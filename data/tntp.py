@@ -18,7 +18,7 @@ _SIGNATURE = re.compile(r"^[ \t]*<(NUMBER OF (ZONES|NODES|LINKS)|END OF METADATA
 _TAG = re.compile(r"^[ \t]*<([^<>\n]+)>(.*)", re.M)
 _END = re.compile(r"<END OF METADATA>.*", re.I)
 _ORIGIN = re.compile(r"^[ \t]*Origin\b", re.I | re.M)
-_LENGTH_UNIT = re.compile(r"length ?\((\w+)\)", re.I)
+_LENGTH_UNIT = re.compile(r"length\s?\((\w+)\)", re.I)
 _FAMILY = re.compile(r"(.*?)[_.-]?(net|network|trips?|nodes?)", re.I)
 #: Stated totals are rounded. A relative difference above the first figure is noted, above the second a fault.
 _TOTAL_NOTED, _TOTAL_REFUSED = 1e-6, 1e-3
@@ -138,7 +138,7 @@ def _parse(text: str, file: str) -> _File:
     end = _END.search(text)
     if end is None:
         raise InputError(f"{file} has no <END OF METADATA>: it is damaged or truncated")
-    head = text[: end.end()]
+    head = text[: end.end()].replace("\xa0", " ")
     tags = {tag.upper(): value.partition("~")[0].strip() for tag, value in _TAG.findall(head)}
     lines = enumerate(text[end.end() :].split("\n"), head.count("\n") + 1)
     return _File(file, tags, [(at, kept) for at, line in lines if (kept := line.partition("~")[0].strip())])

@@ -56,13 +56,12 @@ def names(table: Table, column: str, findings: Findings, *, required: bool = Fal
     """Return a column as text; all blank if the table lacks it."""
     if column not in table.columns:
         return [""] * len(table)
-    cells = table.columns[column]
-    spelling = {cell: name_of(cell) for cell in set(cells)}
-    found = [spelling[cell] for cell in cells]
-    unfit = {n for n in spelling.values() if len(n) > limits.NAME_LENGTH or _UNPRINTABLE.search(n)}
+    found, unfit = list(map(name_of, table.columns[column])), set()
+    if max(map(len, found), default=0) > limits.NAME_LENGTH or _UNPRINTABLE.search("".join(found)):
+        unfit = {name for name in found if len(name) > limits.NAME_LENGTH or _UNPRINTABLE.search(name)}
     cause = f"has a control character or more than {limits.NAME_LENGTH} characters"
     findings.reject(table, _rows_with(found, unfit), lambda row: f"{column} {quoted(found[row])} {cause}")
-    if required and "" in spelling.values():
+    if required and "" in found:
         findings.reject(table, _rows_with(found, {""}), lambda row: f"{column} is missing")
     return found
 
