@@ -21,6 +21,10 @@ class Clock:
         with self._lock:
             return (self._held_since if self._holders else time.perf_counter()) - self._lost
 
+    @property
+    def is_held(self) -> bool:
+        return self._holders > 0
+
     def hold(self) -> None:
         with self._lock:
             self._holders += 1

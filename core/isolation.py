@@ -152,10 +152,10 @@ class _RelayedRun(Run):
 
     send: Callable[..., None] = staticmethod(lambda *args, **keywords: None)
 
-    def offer(self, solution: Solution) -> bool:
-        kept = super().offer(solution)
+    def offer(self, solution: Solution, *, wins_ties: bool = False) -> bool:
+        kept = super().offer(solution, wins_ties=wins_ties)
         if kept or self.solution is None:  # the parent, too, wants to know why a solution is turned down
-            self.send("offer", solution)
+            self.send("offer", solution, wins_ties=wins_ties)
         return kept
 
     def prove(self, bound: float) -> bool:

@@ -104,7 +104,7 @@ class Run:
         """Ask the method to end now."""
         self._stop.set()
 
-    def offer(self, solution: Solution) -> bool:
+    def offer(self, solution: Solution, *, wins_ties: bool = False) -> bool:
         """Check and evaluate a solution, and keep it if it is the best yet. Returns whether it was kept."""
         try:
             objective = self.problem.evaluate(solution)
@@ -112,14 +112,15 @@ class Run:
             self.rejection = error
             return False
         with self._lock:
-            if self.objective is not None and self._sign * objective >= self._sign * self.objective:
+            worse = -math.inf if self.objective is None else self._sign * (objective - self.objective)
+            if worse > 0 or (worse == 0 and not wins_ties):
                 return False
             self.solution, self.objective = solution, objective
             self._record()
         return True
 
     def prove(self, bound: float) -> bool:
-        """Report a proven bound on the optimum over the problem's scope. Returns whether it is the best yet."""
+        """Report a proven bound on the optimum over the problem's scope. Returns whether it is the best."""
         if not math.isfinite(bound):
             return False
         bound = max(float(bound), 0.0)  # no objective here can be negative
@@ -146,6 +147,14 @@ class Run:
         """Add a warning to the result."""
         if message not in self.warnings:
             self.warnings.append(message)
+
+    def report_to(self, other: "Run") -> None:
+        """Pass this run's solution and bound to another run of the same problem."""
+        solution, _, bound = self.snapshot()
+        if solution is not None:
+            other.offer(solution)
+        if bound is not None:
+            other.prove(bound)
 
     def _record(self) -> None:
         if len(self.history) >= _MOST_HISTORY:

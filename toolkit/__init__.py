@@ -1,0 +1,75 @@
+"""Routing and capacity design for communication networks, with a proven bound on every answer.
+
+>>> import trunkline
+>>> result = trunkline.solve("multihour", "example:triangle")
+>>> result.status, result.objective
+('optimal', 2.0)
+
+The names in ``__all__`` are the public interface. They are imported on first use, so that the command line
+starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from trunkline.api import compare, export, methods, problem, solve, solve_model
+    from trunkline.comparison import Comparison
+    from trunkline.core.case import Case
+    from trunkline.core.errors import InputError, SolverError
+    from trunkline.core.result import LinkLoad, Result, Route
+    from trunkline.data.graphs import from_networkx, to_networkx
+    from trunkline.data.reading import read
+    from trunkline.data.writing import write_case
+    from trunkline.overview import info
+    from trunkline.verification import verify
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Case",
+    "Comparison",
+    "InputError",
+    "LinkLoad",
+    "Result",
+    "Route",
+    "SolverError",
+    "compare",
+    "export",
+    "from_networkx",
+    "info",
+    "methods",
+    "problem",
+    "read",
+    "solve",
+    "solve_model",
+    "to_networkx",
+    "verify",
+    "write_case",
+]
+
+_HOMES = {
+    "api": ("compare", "export", "methods", "problem", "solve", "solve_model"),
+    "comparison": ("Comparison",),
+    "core.case": ("Case",),
+    "core.errors": ("InputError", "SolverError"),
+    "core.result": ("LinkLoad", "Result", "Route"),
+    "data.graphs": ("from_networkx", "to_networkx"),
+    "data.reading": ("read",),
+    "data.writing": ("write_case",),
+    "overview": ("info",),
+    "verification": ("verify",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"trunkline.{module}"), name)
+    if name == "models":
+        return import_module("trunkline.models")
+    raise AttributeError(f"module 'trunkline' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__", "models"]

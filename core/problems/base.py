@@ -137,6 +137,15 @@ class Problem(ABC):
         known = [column for column in (links.length, links.cost) if not np.isnan(column).any()]
         return self.by_channel(known[0] if known else np.ones(len(links)))
 
+    @cached_property
+    def stranded(self) -> str | None:
+        """Names the demands that have no allowed path at all, if there are any."""
+        distance = self.router().shortest(np.ones(self.network.channel_count)).distance
+        cut_off = np.flatnonzero(np.isinf(distance))
+        if not len(cut_off):
+            return None
+        return f"No allowed path, over links with capacity, serves {some(map(self.demand_name, cut_off))}."
+
     def router(self, group: Ints | None = None, threads: int | None = None) -> "Router":
         """Return a shortest-path finder for this problem's demands and scope."""
         from trunkline.core.router import Router

@@ -72,7 +72,7 @@ def demand_faults(problem: "Problem", solution: Solution, single_path: bool) -> 
     """Name every demand that is not carried in full, or is split where it may not be."""
     carried = np.bincount(solution.demand, solution.flow, len(problem.flow))
     faults = [
-        f"demand {problem.demand_name(d)} asks for {problem.flow[d]:.9g} but its routes carry {carried[d]:.9g}"
+        f"demand {problem.demand_name(d)} is {problem.flow[d]:.9g}, but its routes carry {carried[d]:.9g}"
         if carried[d]
         else f"demand {problem.demand_name(d)} is missing: no route carries it"
         for d in np.flatnonzero(~(np.abs(carried - problem.flow) <= TOLERANCE * problem.flow))
@@ -90,7 +90,7 @@ def overload_faults(problem: "Problem", load: Floats, capacity: Floats, *, stric
     """Name every overloaded channel. If ``strict``, a loaded channel may not even be full."""
     fits = (load < capacity) | (load == 0) if strict else load <= capacity * (1 + TOLERANCE)
     return [
-        f"link {problem.network.channel_name(c)} is overloaded: load {load[c]:.9g}, capacity {capacity[c]:.9g}"
+        f"link {problem.network.channel_name(c)} is overloaded: {load[c]:.9g} on capacity {capacity[c]:.9g}"
         for c in np.flatnonzero(~fits)
     ]
 

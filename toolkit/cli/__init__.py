@@ -1,0 +1,64 @@
+"""The command line. Commands import what they need when they run, so that ``--help`` is quick."""
+
+import os
+import sys
+import threading
+from typing import Annotated
+
+import typer
+
+from trunkline import __version__
+from trunkline.cli import cases, solving
+from trunkline.cli.options import command, spread_demands
+
+app = typer.Typer(
+    help="Routing and capacity design for communication networks, with a proven bound on every answer.\n\n"
+    "Try: trunkline compare trunk example:backbone",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"trunkline {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    pass
+
+
+for _function in (
+    solving.solve,
+    solving.compare,
+    solving.verify,
+    solving.export,
+    cases.info,
+    cases.methods,
+    cases.convert,
+):
+    app.command()(command(_function))
+
+
+def main() -> None:
+    """Run the command line."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a node's name must not fail in a narrow code page
+    try:
+        app(spread_demands(sys.argv[1:]), prog_name="trunkline")
+    except SystemExit as ending:
+        # A method that overran was left behind; Python would wait for its helper threads at exit.
+        if any(thread.name == "trunkline-method" for thread in threading.enumerate()):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(ending.code if isinstance(ending.code, int) else 0)
+        raise

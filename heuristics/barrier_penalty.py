@@ -1,0 +1,81 @@
+"""The barrier-penalty method of the paper on physical trunk routing, sections 3 to 5."""
+
+import math
+
+import numpy as np
+
+from trunkline.core.arrays import Floats
+from trunkline.core.pool import PathPool, path_loads
+from trunkline.core.problems.trunk import Trunk
+from trunkline.core.router import Shortest
+from trunkline.core.run import Run
+from trunkline.heuristics.descent import Curves, sweep
+
+_FIRST_EPSILON = 0.1
+#: Iterations to settle, and then to average, in multiples of 1/γ.
+_SETTLING, _AVERAGING = 3, 3
+
+
+def slope(utilisation: Floats, power: float, epsilon: float) -> Floats:
+    """The derivative of (3.3): (1 − X)^−p up to 1 − ε, then the quadratic that continues it."""
+    spare = np.maximum(1 - utilisation, epsilon)
+    beyond = np.maximum(utilisation - (1 - epsilon), 0.0)
+    return power * spare ** -(power + 1) * (1 + (power + 1) * beyond / epsilon)
+
+
+def solve(
+    problem: Trunk, run: Run, *, power: float, r: float, shrink: float, step: float, stages: int
+) -> None:
+    """Minimise (3.1) for a falling sequence of r."""
+    router, channels = problem.router(problem.group), len(problem.capacity)
+    capacity = np.where(problem.usable, problem.capacity, np.inf)
+
+    def route(price: Floats) -> Shortest:
+        shortest = router.shortest(problem.cost + price)
+        if run.prove(shortest.distance @ problem.flow - price @ problem.capacity):
+            run.annotate_links(price=np.where(problem.usable, price, np.nan))
+        return shortest
+
+    def utilisation_of(shortest: Shortest) -> Floats:
+        return path_loads(shortest.paths.start, shortest.paths.channels, problem.flow, channels) / capacity
+
+    shortest = route(np.zeros(channels))
+    utilisation = utilisation_of(shortest)
+    weight = r * (float(shortest.distance @ problem.flow) or 1.0) / problem.usable.sum()
+    epsilon = _FIRST_EPSILON
+    for _ in range(stages):
+        settling, averaging = math.ceil(_SETTLING / step), math.ceil(_AVERAGING / step)
+        average = PathPool.starting(shortest.paths, 0 * problem.flow, problem.cost, problem.group)
+        prices, counted = np.zeros(channels), 0
+        for iteration in range(settling + averaging):
+            price = weight * slope(utilisation, power, epsilon) / capacity  # (4.1)
+            shortest = route(price)
+            utilisation += step * (utilisation_of(shortest) - utilisation)  # (4.3)
+            if iteration >= settling:  # Theorem 2
+                average.update(shortest.paths)
+                average.flow[average.offered_at] += problem.flow
+                prices, counted = prices + price, counted + 1
+            if run.expired:
+                break
+        if counted:
+            average.flow /= counted
+            _repair(average, problem.capacity)
+            run.offer(average.solution())
+            route(prices / counted)
+        if run.done:
+            return
+        # With this ε the slope at the join, r·p/ε^(p+1), grows without limit as r falls: condition (*).
+        narrowing = shrink ** (1 / (power + 0.5))
+        weight, epsilon, step = weight * shrink, epsilon * narrowing, step * narrowing
+
+
+def _repair(pool: PathPool, capacity: Floats) -> None:
+    """Shift what the average overloads onto the other paths of the same demands."""
+    load = pool.loads()
+    moves, no_cost = pool.exchanges(), np.zeros(len(pool))
+    for margin in (1e-4, 1e-6, 0.0):
+        curves = Curves(False, 1 / np.maximum(capacity, 1e-300), capacity * (1 - margin), capacity)
+        for _ in range(20):
+            if (load <= capacity).all():
+                return
+            sweep(moves, no_cost, curves, pool.flow, load, 5)

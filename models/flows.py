@@ -1,0 +1,199 @@
+"""The index sets of a routing model: which flow variables exist, and where each starts and ends.
+
+One structure covers the three forms. A variable carries one commodity from one *state* to another:
+
+- path form: a commodity is a demand with two states, and each candidate path is a variable;
+- node-arc form: states are nodes, and each arc is a variable;
+- node-arc form under a hop limit: states are (hops used, node), and variables with no channel skip a hop.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from trunkline.core.arrays import Bools, Floats, Ints
+from trunkline.core.errors import InputError
+from trunkline.core.paths import Paths, offsets
+from trunkline.core.problems.base import Problem
+from trunkline.core.solution import Solution
+from trunkline.models.decomposition import decompose, without_loops
+
+#: An explicit model takes about 2 kB a variable between Pyomo and the solver.
+MOST_VARIABLES = 3_000_000
+
+
+def check_size(variables: int) -> None:
+    """Refuse a model too large to build, before memory is spent on it."""
+    if variables > MOST_VARIABLES:
+        raise InputError(
+            f"the explicit model would have {variables:,} variables, past the limit of {MOST_VARIABLES:,}: "
+            "use --method auto, which never builds the whole model"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Flows:
+    """Variable ``j`` takes ``unit[j]`` × its value from state ``tail[j]`` to ``head[j]`` over ``paths[j]``.
+
+    ``owner[j]`` is a demand of the variable's commodity. Demand ``d`` goes from state ``origin[d]`` to
+    ``sink[d]``. Variables are sorted by tail, and so by commodity.
+    """
+
+    problem: Problem
+    owner: Ints
+    tail: Ints
+    head: Ints
+    paths: Paths
+    origin: Ints
+    sink: Ints
+    demand_unit: Floats
+
+    def __len__(self) -> int:
+        return len(self.tail)
+
+    @property
+    def unit(self) -> Floats:
+        return self.demand_unit[self.owner]
+
+    @cached_property
+    def conservation(self) -> tuple[Any, Floats]:
+        """The matrix and right-hand side of "what leaves a state, less what enters, is its supply"."""
+        count = self._state_count
+        amount = self.problem.flow / self.demand_unit
+        supply = np.bincount(self.origin, amount, count) - np.bincount(self.sink, amount, count)
+        variables = np.arange(len(self))
+        entries = (np.repeat([1.0, -1.0], len(self)), (np.r_[self.tail, self.head], np.tile(variables, 2)))
+        matrix = sparse.csr_array(entries, shape=(count, len(self)))
+        needed = np.diff(matrix.indptr) > 0
+        # Each commodity's rows add up to zero, so one can go: that of its first demand's sink.
+        needed[self.sink[np.unique(self.origin, return_index=True)[1]]] = False
+        return matrix[np.flatnonzero(needed)], supply[needed]
+
+    @cached_property
+    def usage(self) -> Any:
+        """The channels × variables matrix that turns variables into loads."""
+        incidence = self.paths.incidence(self.problem.network.channel_count)
+        return sparse.csr_array((sparse.diags_array(self.unit) @ incidence).T)
+
+    @property
+    def _state_count(self) -> int:
+        return int(max(self.head.max(), self.tail.max())) + 1
+
+    def excess(self, weight: Floats) -> Floats:
+        """Return how much longer than the shortest any path through each variable must be."""
+        length = self.paths.lengths(weight)
+        distance = np.full(self._state_count, np.inf)
+        distance[self.origin] = 0.0
+        while (distance[self.tail] + length < distance[self.head]).any():
+            np.minimum.at(distance, self.head, distance[self.tail] + length)
+        reached = np.isfinite(distance[self.tail])
+        return np.where(
+            reached, distance[self.tail] + length - np.where(reached, distance[self.head], 0), np.inf
+        )
+
+    def keep(self, chosen: Bools) -> "Flows":
+        """Return the same structure with only some of the variables."""
+        rows = np.flatnonzero(chosen)
+        owner, tail, head = self.owner[rows], self.tail[rows], self.head[rows]
+        return replace(self, owner=owner, tail=tail, head=head, paths=self.paths.take(rows))
+
+    def solution(self, values: Floats, noise: float = 1e-9) -> Solution:
+        """Decompose the variables' values into paths. Shares of a demand below ``noise`` are rounding."""
+        amount = self.problem.flow / self.demand_unit
+        demand, share, steps = decompose(self.tail, self.head, values, self.origin, self.sink, amount, noise)
+        pieces = self.paths.take(steps.channels)
+        paths = Paths(pieces.start[steps.start], pieces.channels)
+        if self.problem.all_paths and self.problem.max_hops.any():
+            paths = without_loops(self.problem.network, self.problem.demands.source[demand], paths)
+        return Solution(demand, paths, share * self.problem.flow[demand])
+
+    def values(self, solution: Solution) -> Floats:
+        """Return the variables' values for a solution."""
+        first = np.searchsorted(self.tail, np.arange(self._state_count + 1))
+        values = np.zeros(len(self))
+        for route, demand in enumerate(solution.demand):
+            state, path = self.origin[demand], solution.paths[route].tolist()
+            while state != self.sink[demand] or path:
+                variable = self._next(range(first[state], first[state + 1]), path)
+                values[variable] += solution.flow[route] / self.demand_unit[demand]
+                state, path = self.head[variable], path[len(self.paths[variable]) :]
+        return values
+
+    def _next(self, leaving: range, path: list[int]) -> int:
+        wanted = path[:1] if self.problem.all_paths else path
+        return next(variable for variable in leaving if self.paths[variable].tolist() == wanted)
+
+
+def by_demand(problem: Problem) -> Flows:
+    """One commodity a demand. A variable is the share of its demand, as single-path models need."""
+    if problem.all_paths:
+        return _node_arc(problem, np.arange(len(problem.flow)), problem.flow)
+    check_size(int(problem.candidates.counts.sum()))
+    demand, path = problem.candidates.columns()
+    states = 2 * np.arange(len(problem.flow))
+    paths = problem.candidates.paths.take(path)
+    return Flows(problem, demand, 2 * demand, 2 * demand + 1, paths, states, states + 1, problem.flow)
+
+
+def by_source(problem: Problem, group: Ints | None = None) -> Flows:
+    """One commodity a source, hop limit and ``group``, measured in mean demands; else the path form."""
+    if not problem.all_paths:
+        return by_demand(problem)
+    return _node_arc(problem, _commodities(problem, group), np.full(len(problem.flow), problem.flow.mean()))
+
+
+def by_size(problem: Problem, group: Ints | None = None) -> Flows:
+    """As ``by_source``, with a commodity for each size of demand: a whole value counts whole demands."""
+    if not problem.all_paths:
+        return by_demand(problem)
+    return _node_arc(problem, _commodities(problem, group, problem.flow), problem.flow)
+
+
+def _commodities(problem: Problem, *keys: Any) -> Ints:
+    columns = [problem.demands.source, problem.max_hops, *(key for key in keys if key is not None)]
+    return np.unique(np.column_stack(columns), axis=0, return_inverse=True)[1].ravel()
+
+
+def _node_arc(problem: Problem, commodity: Ints, demand_unit: Floats) -> Flows:
+    network, nodes = problem.network, problem.network.node_count
+    owners = np.unique(commodity, return_index=True)[1]
+    limits = problem.max_hops[owners]
+    check_size(int((np.maximum(limits, 1) * len(network.arc_head) + limits * nodes).sum()))
+    base = offsets((limits + 1) * nodes)
+    passable = network.nodes.transit[network.arc_tail]
+    tails, heads, channels = [], [], []
+    for owner, limit, first in zip(owners, limits, base, strict=False):
+        source = problem.demands.source[owner]
+        leaves_source = network.arc_tail == source
+        arcs = problem.usable[network.arc_channel] & (passable | leaves_source) & (network.arc_head != source)
+        tail, head, channel = network.arc_tail[arcs], network.arc_head[arcs], network.arc_channel[arcs]
+        if limit:
+            tail, head, channel = _layered(tail, head, channel, source, limit, nodes)
+        tails.append(first + tail)
+        heads.append(first + head)
+        channels.append(channel)
+    owner, channel = np.repeat(owners, [len(part) for part in tails]), np.concatenate(channels)
+    paths = Paths(offsets(channel >= 0), channel[channel >= 0].astype(np.int32))
+    origin = base[commodity] + problem.demands.source
+    sink = base[commodity] + problem.max_hops * nodes + problem.demands.target
+    return Flows(
+        problem, owner, np.concatenate(tails), np.concatenate(heads), paths, origin, sink, demand_unit
+    )
+
+
+def _layered(
+    tail: Ints, head: Ints, channel: Ints, source: int, limit: int, nodes: int
+) -> tuple[Ints, Ints, Ints]:
+    """Copy the arcs once a hop, leaving out those that cannot be reached so early."""
+    reached, layers = np.array([source]), []
+    for hops in range(limit):
+        arcs, waiting = np.isin(tail, reached), reached[reached != source]
+        layer = [np.r_[tail[arcs], waiting] + hops * nodes, np.r_[head[arcs], waiting] + (hops + 1) * nodes]
+        layers.append([*layer, np.r_[channel[arcs], np.full(len(waiting), -1)]])
+        reached = np.union1d(head[arcs], waiting)
+    columns = np.concatenate(layers, axis=1)
+    new_tail, new_head, new_channel = columns[:, np.argsort(columns[0], kind="stable")]
+    return new_tail, new_head, new_channel

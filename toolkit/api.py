@@ -1,0 +1,178 @@
+"""The Python functions behind ``solve``, ``compare``, ``export`` and ``methods``.
+
+Keyword ``options`` are the command line's, with underscores: ``time_limit=30``, ``all_paths=True``,
+``params={"starts": 50}``.
+"""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from trunkline import catalogue
+from trunkline.catalogue import Method
+from trunkline.comparison import Comparison
+from trunkline.core.atomic import check_destination
+from trunkline.core.clock import CLOCK
+from trunkline.core.errors import InputError
+from trunkline.core.isolation import load
+from trunkline.core.problems.base import Problem
+from trunkline.core.result import Result
+from trunkline.plugin import Heuristic
+from trunkline.preparation import CaseLike, methods_of, problem_of
+from trunkline.results import versions
+from trunkline.runner import Watcher, execute
+
+
+def problem(name: str, case: CaseLike, **options: Any) -> Problem:
+    """Apply options to a case, giving the problem that ``trunkline.models`` builds models from.
+
+    Examples
+    --------
+    >>> problem("delay", "example:arpa-shared", scale=400).flow.size
+    420
+    """
+    methods_of(name, [], options)
+    return problem_of(name, case, options)
+
+
+def solve(
+    problem: str,
+    case: CaseLike,
+    method: str | Heuristic = "auto",
+    *,
+    watch: Watcher | None = None,
+    **options: Any,
+) -> Result:
+    """Solve a problem on a case by one method.
+
+    The time limit and Ctrl-C both end the run with the best found so far; after Ctrl-C the result's
+    ``interrupted`` is true.
+
+    Parameters
+    ----------
+    problem
+        ``trunk``, ``delay``, ``single-path``, ``budget``, ``multihour`` or ``sequence``.
+    case
+        A Case, or anything that ``read`` takes.
+    method
+        A method's name, or your own function: it takes the problem and returns ``{demand id: [link ids]}``.
+    watch
+        Called ten times a second with the method's name and an object that has ``elapsed``, ``objective``,
+        ``bound`` and ``gap``.
+    **options
+        The command line's options.
+
+    Examples
+    --------
+    >>> result = solve("delay", "example:arpa-shared", message_length=100, scale=400)
+    >>> result.status, round(1000 * result.objective, 3)
+    ('optimal', 14.836)
+    """
+    (chosen,) = methods_of(problem, [method], options)
+    prepared = problem_of(problem, case, options)
+    if prepared.options.solver and not chosen.isolated:
+        prepared.notes.append(f"--solver is not used: {chosen.name} hands no whole model to a solver")
+    return execute(prepared, chosen, watch)
+
+
+def compare(
+    problem: str,
+    case: CaseLike,
+    methods: Sequence[str | Heuristic] | None = None,
+    *,
+    watch: Watcher | None = None,
+    **options: Any,
+) -> Comparison:
+    """Run several methods, each with the whole time limit, and set their solutions against the best bound.
+
+    A method that fails becomes a result with status ``unknown`` and the cause in its ``message``.
+
+    Parameters
+    ----------
+    methods
+        Names and your own functions; by default all of the problem's methods. The rest is as for ``solve``.
+
+    Examples
+    --------
+    >>> comparison = compare("multihour", "example:triangle", ["exact", "relax"])
+    >>> round(100 * comparison.lp_gap_of(comparison["exact"]), 2)
+    566.67
+    """
+    if methods is None:
+        methods = [method.name for method in catalogue.entry(problem).methods]
+    elif isinstance(methods, str):
+        methods = methods.split(",")
+    if not methods:
+        raise InputError("name at least one method to compare")
+    chosen = methods_of(problem, list(dict.fromkeys(methods)), options)
+    prepared = problem_of(problem, case, options)
+    results = []
+    for method in chosen:
+        started = CLOCK.now()
+        try:
+            results.append(execute(prepared, method, watch))
+        except Exception as error:
+            results.append(_failure(prepared, method, error, CLOCK.now() - started))
+        if results[-1].interrupted:
+            break
+    return Comparison(tuple(results))
+
+
+def _failure(problem: Problem, method: Method, error: Exception, seconds: float) -> Result:
+    return Result(
+        problem=problem.name,
+        method=method.name,
+        case=problem.case.name,
+        status="unknown",
+        seconds=seconds,
+        message=f"The method failed: {str(error) or type(error).__name__}",
+        options=problem.options.to_dict(),
+        versions=dict(versions()),
+    )
+
+
+def solve_model(formulation: Any) -> Result:
+    """Solve a model from ``trunkline.models``, with whatever you added to it, under its problem's options.
+
+    The bound, and a verdict of ``infeasible``, then hold for the model as you changed it.
+
+    Examples
+    --------
+    >>> from trunkline.models import multihour
+    >>> design = multihour.build(problem("multihour", "example:triangle"))
+    >>> for modules in design.model.modules.values():
+    ...     modules.setlb(1)
+    >>> solve_model(design).objective
+    3.0
+    """
+    method = Method("model", lambda _, run: formulation.solve(run), "", relaxation=formulation.relaxation)
+    return execute(formulation.problem, method)
+
+
+def export(
+    problem: str, case: CaseLike, path: str | os.PathLike[str], *, relax: bool = False, **options: Any
+) -> tuple[str, ...]:
+    """Write a problem's model as an ``.lp`` or ``.mps`` file; with ``relax``, without integrality.
+
+    Returns what the user should know, such as that a nonlinear objective was linearised.
+    """
+    if Path(path).suffix.lower() not in (".lp", ".mps"):
+        raise InputError(f"cannot write {path}: a model file ends in .lp or .mps")
+    check_destination(Path(path))
+    methods_of(problem, [], options)
+    prepared = problem_of(problem, case, options)
+    formulation = load(catalogue.entry(problem).export)(prepared)
+    formulation.write(path, relax=relax)
+    return (*prepared.notes, *filter(None, [formulation.linearisation]))
+
+
+def methods(problem: str) -> tuple[Method, ...]:
+    """Return a problem's methods, each with its ``name``, ``summary`` and ``parameters``.
+
+    Examples
+    --------
+    >>> [method.name for method in methods("trunk")]
+    ['auto', 'exact', 'barrier-penalty']
+    """
+    return catalogue.entry(problem).methods

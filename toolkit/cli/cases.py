@@ -1,0 +1,93 @@
+"""The commands that look at cases and make them, and the list of methods."""
+
+import json
+import textwrap
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from trunkline.cli.options import AsJson, CaseName, Reading, Shared
+from trunkline.cli.solving import inputs_of
+
+if TYPE_CHECKING:
+    from trunkline.core.options import Parameter
+
+CaseOut = Annotated[Path, typer.Argument(metavar="OUT", help="A folder for CSV tables, or an .xlsx file.")]
+
+
+def info(case: CaseName, options: Reading, as_json: AsJson = False) -> int:
+    """Show what a case holds."""
+    from trunkline import overview
+    from trunkline.cli import screen
+    from trunkline.core.result import show
+
+    facts = overview.info(case, **options)
+    screen.warn(facts["warnings"])
+    if as_json:
+        print(json.dumps(facts))
+        return 0
+    for name, value in facts.items():
+        if isinstance(value, dict):
+            value = [f"{key}: {item}" for key, item in value.items()]
+        if name not in ("format", "warnings") and (value or name == "demands"):
+            text = ", ".join(value) if isinstance(value, list) else "yes" if value is True else value
+            print(f"{name.replace('_', ' '):<20}{text if isinstance(text, str) else show(text)}")
+    return 0
+
+
+def methods(
+    problem: Annotated[str | None, typer.Argument(metavar="[PROBLEM]", help="By default, all.")] = None,
+    as_json: AsJson = False,
+) -> int:
+    """List the problems, their methods, and each method's parameters."""
+    from trunkline import catalogue
+    from trunkline.core.result import FORMAT
+
+    rows = [catalogue.entry(problem)] if problem else list(catalogue.PROBLEMS.values())
+    if as_json:
+        listed = [_facts(row, row.problem_class.parameters) for row in rows]
+        for facts, row in zip(listed, rows, strict=True):
+            facts["methods"] = [_facts(method, method.parameters) for method in row.methods]
+        print(json.dumps({"format": FORMAT, "problems": listed}))
+        return 0
+    for row in rows:
+        print(f"{row.name}: {row.summary}")
+        _print_parameters(row.problem_class.parameters, 2)
+        for method in row.methods:
+            print(f"  {method.name:<17}{method.summary}")
+            _print_parameters(method.parameters, 19)
+        print()
+    return 0
+
+
+def _facts(row: Any, parameters: "tuple[Parameter, ...]") -> dict[str, Any]:
+    described = [
+        {"name": p.name, "default": p.default, "range": p.allowed, "meaning": p.meaning} for p in parameters
+    ]
+    return {"name": row.name, "summary": row.summary, "parameters": described}
+
+
+def _print_parameters(parameters: "tuple[Parameter, ...]", indent: int) -> None:
+    for p in parameters:
+        text = f"--param {p.name}={str(p.default).lower()}: {p.meaning} ({p.allowed})"
+        print(textwrap.fill(text, 110, initial_indent=" " * indent, subsequent_indent=" " * (indent + 4)))
+
+
+def convert(case: CaseName, out: CaseOut, options: Shared) -> int:
+    """Write any case as CSV tables or a workbook. Options given become the new case's defaults."""
+    from trunkline.cli import screen
+    from trunkline.core.atomic import check_destination
+    from trunkline.core.options import Options
+    from trunkline.data.writing import write_case
+    from trunkline.preparation import case_of
+
+    check_destination(out, inputs_of(case, options), folder=out.suffix.lower() != ".xlsx")
+    read = case_of(case, options)
+    merged = Options.of(read.defaults, options).to_dict()
+    defaults = {name: merged[name] for name in (*read.defaults, *options) if merged[name] is not None}
+    screen.warn(read.notes)
+    write_case(replace(read, defaults=defaults), out)
+    print(f"Wrote {out}: {len(read.nodes)} nodes, {len(read.links)} links, {len(read.demands)} demands.")
+    return 0

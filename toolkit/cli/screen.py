@@ -1,0 +1,97 @@
+"""What the commands show: tables on standard output, progress and warnings on standard error."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
+
+from trunkline.comparison import Comparison
+from trunkline.core.result import Result, percent, show
+from trunkline.core.run import Run
+from trunkline.runner import Watcher
+
+_BUSIEST = 8
+
+
+def print_table(rows: Sequence[Sequence[str]], left: int = 1) -> None:
+    """Print rows under a header, with the first ``left`` columns aligned left. No cell is ever cut short."""
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    console = Console(soft_wrap=True)
+    for number, row in enumerate(rows):
+        pads = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
+        cells = [c + pad if i < left else pad + c for i, (c, pad) in enumerate(zip(row, pads, strict=True))]
+        console.print(Text("  ".join(cells).rstrip(), style="bold" if number == 0 else ""))
+
+
+def warn(warnings: Iterable[str]) -> None:
+    """Print each warning once."""
+    for warning in dict.fromkeys(warnings):
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+@contextmanager
+def live_progress() -> Iterator[Watcher | None]:
+    """Yield a watcher that keeps one line up to date on a terminal; None where there is no terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.live import Live
+    from rich.spinner import Spinner
+
+    from trunkline.core.clock import CLOCK
+
+    spinner = Spinner("dots")
+    with Live(spinner, console=Console(stderr=True), transient=True, auto_refresh=False) as live:
+
+        def watch(method: str, run: Run) -> None:
+            figures = f"objective {show(run.objective)}  bound {show(run.bound)}  gap {percent(run.gap)}"
+            state = "loading; the first run also compiles" if CLOCK.is_held else figures
+            spinner.text = Text(f"{method}  {run.elapsed:.0f} of {run.seconds:g} s  {state}")
+            live.refresh()
+
+        yield watch
+
+
+def print_result(result: Result) -> None:
+    """Print the answer, the problem's own figures and the busiest links."""
+    print(result.summary())
+    figures = {name: value for name, value in result.details.items() if isinstance(value, int | float | str)}
+    if figures and result.status != "infeasible":
+        print(", ".join(f"{name.replace('_', ' ')} {_cell(name, value)}" for name, value in figures.items()))
+    if not result.links:
+        return
+    busiest = sorted(
+        result.links, key=lambda link: (-round(link.details.get("utilisation") or 0, 6), -link.load)
+    )
+    columns = [name for name, value in busiest[0].details.items() if not isinstance(value, dict | list)]
+    rows = [["link", "direction", "load", "capacity", *(name.replace("_", " ") for name in columns)]]
+    rows += [
+        [link.id, link.direction, _cell("", link.load), _cell("", link.capacity)]
+        + [_cell(name, link.details[name]) for name in columns]
+        for link in busiest[:_BUSIEST]
+    ]
+    print()
+    print_table(rows, left=2)
+    shown = f"The {_BUSIEST} busiest of {len(busiest)} channels. " if len(busiest) > _BUSIEST else ""
+    print(f"\n{shown}--out, --json or --report give all {len(result.routes):,} routes.")
+
+
+def _cell(name: str, value: object) -> str:
+    if value is None or isinstance(value, str | bool):
+        return "–" if value is None else str(value)
+    assert isinstance(value, int | float)
+    if name.endswith(("utilisation", "saving", "blocking")):
+        return f"{100 * value:.2f}%"
+    return f"{value:,.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:,.6g}"
+
+
+def print_comparison(comparison: Comparison) -> None:
+    """Print a row a method, and why a method has nothing to show."""
+    print(comparison.summary(), end="\n\n")
+    print_table(comparison.table(), left=2)
+    for result in comparison.results:
+        if result.status == "unknown":
+            print(f"{result.method}: {result.message}")

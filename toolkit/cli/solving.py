@@ -1,0 +1,151 @@
+"""The commands that work on a problem: solve, compare, verify and export."""
+
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from trunkline.cli.options import AsJson, CaseName, MethodList, ProblemName, Report, ResultFile, Shared, names
+
+if TYPE_CHECKING:
+    from trunkline.comparison import Comparison
+    from trunkline.core.case import Case
+    from trunkline.core.result import Result
+
+Out = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Write a .json, an .xlsx or a folder of CSVs.")
+]
+
+_ANSWERS = ("optimal", "feasible", "bound")
+
+
+def solve(
+    problem: ProblemName,
+    case: CaseName,
+    options: Shared,
+    method: Annotated[str, typer.Option(metavar="M", help="See 'trunkline methods'.")] = "auto",
+    as_json: AsJson = False,
+    out: Out = None,
+    report: Report = None,
+) -> int:
+    """Solve a problem, and say how far from the best possible the answer is."""
+    from trunkline import api
+    from trunkline.cli import screen
+
+    read = _read(problem, case, options, out, report)
+    with screen.live_progress() as watch:
+        result = api.solve(problem, read, method, watch=watch, **options)
+    screen.warn([*result.warnings, *["interrupted: this is the best found so far"] * result.interrupted])
+    try:
+        _write(result, read, out, report)
+    finally:
+        print(result.to_json()) if as_json else screen.print_result(result)
+    return 0 if result.status in _ANSWERS else 1
+
+
+def compare(
+    problem: ProblemName,
+    case: CaseName,
+    options: Shared,
+    methods: MethodList = None,
+    as_json: AsJson = False,
+    out: Out = None,
+    report: Report = None,
+) -> int:
+    """Run several methods, by default all, and set each against the best bound."""
+    from trunkline import api
+    from trunkline.cli import screen
+
+    read = _read(problem, case, options, out, report)
+    with screen.live_progress() as watch:
+        comparison = api.compare(problem, read, names(methods), watch=watch, **options)
+    screen.warn(warning for result in comparison.results for warning in result.warnings)
+    if comparison.results[-1].interrupted:
+        screen.warn(["interrupted: later methods were not run"])
+    try:
+        _write(comparison, read, out, report)
+    finally:
+        print(comparison.to_json()) if as_json else screen.print_comparison(comparison)
+        for contradiction in comparison.contradictions:
+            print(f"CONTRADICTION: {contradiction}. One of the two is wrong.", file=sys.stderr)
+    answered = any(result.status in _ANSWERS for result in comparison.results)
+    return 0 if answered and not comparison.contradictions else 1
+
+
+def _read(problem: str, case: str, options: dict[str, Any], out: Path | None, report: Path | None) -> "Case":
+    """Read the case, once it is clear that the outputs can be written."""
+    from trunkline import catalogue
+    from trunkline.output import check_outputs
+    from trunkline.preparation import case_of
+
+    catalogue.entry(problem)
+    check_outputs(out, report, inputs_of(case, options))
+    return case_of(case, options)
+
+
+def inputs_of(case: str, options: dict[str, Any]) -> tuple[Path, ...]:
+    """Return the files and folders that a command reads, and so must not write."""
+    from trunkline.data.reading import input_paths
+
+    return input_paths(case, options.get("demands", ()), options.get("sndlib_model"))
+
+
+def _write(answer: "Result | Comparison", case: "Case", out: Path | None, report: Path | None) -> None:
+    if out:
+        from trunkline.output import write_result
+
+        write_result(answer, out)
+    if report:
+        from trunkline.report import write_report
+
+        write_report(answer, case, report)
+
+
+def verify(
+    problem: ProblemName, case: CaseName, result: ResultFile, options: Shared, as_json: AsJson = False
+) -> int:
+    """Recheck a stored result or comparison against its case, and name what is wrong."""
+    from trunkline import verification
+    from trunkline.comparison import Comparison
+    from trunkline.core.errors import FaultsError
+    from trunkline.core.result import FORMAT, Result, read_json
+
+    document = read_json(result)
+    if isinstance(document, dict) and "results" in document:
+        results = Comparison.from_dict(document, str(result)).results
+    else:
+        results = (Result.from_dict(document, str(result)),)
+    faults = [
+        f"{stored.method}: {fault}" if len(results) > 1 else fault
+        for stored in results
+        for fault in verification.verify(problem, case, stored, **options)
+    ]
+    if as_json:
+        print(json.dumps({"format": FORMAT, "valid": not faults, "faults": faults}))
+    elif faults:
+        print(f"{result} is wrong:\n{FaultsError(*faults)}")
+    elif any(stored.objective is not None for stored in results):
+        print(f"{result} is sound: its routes are feasible, and give the loads and objective that it states.")
+    else:
+        print(f"{result} holds no solution, so there is nothing to recheck.")
+    return 1 if faults else 0
+
+
+def export(
+    problem: ProblemName,
+    case: CaseName,
+    file: Annotated[Path, typer.Argument(metavar="FILE.lp|.mps", help="The model file to write.")],
+    options: Shared,
+    relax: Annotated[bool, typer.Option("--relax", help="Leave out integrality.")] = False,
+) -> int:
+    """Write a problem's model for another solver."""
+    from trunkline import api
+    from trunkline.cli import screen
+    from trunkline.core.atomic import check_destination
+
+    check_destination(file, inputs_of(case, options))
+    screen.warn(api.export(problem, case, file, relax=relax, **options))
+    print(f"Wrote {file}.")
+    return 0

@@ -1,0 +1,44 @@
+"""What a case holds, in brief."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from trunkline.core.options import Options
+from trunkline.core.result import FORMAT, plain
+from trunkline.preparation import CaseLike, case_of
+
+
+def info(case: CaseLike, **options: Any) -> dict[str, Any]:
+    """Return a case's sizes, the columns that it has, and the reader's warnings, as ``info --json`` does.
+
+    Examples
+    --------
+    >>> overview = info("example:arpa-shared")
+    >>> overview["nodes"], overview["links"], overview["demands"]
+    (21, 26, 420)
+    """
+    read = case_of(case, options)
+    links, demands, given = read.links, read.demands, Options.of(read.defaults, options)
+    columns = ("capacity", "cost", "length", "delay", "module", "module_cost")
+    present = [name for name in columns if not np.isnan(getattr(links, name)).all()]
+    return {
+        "format": FORMAT,
+        "case": read.name,
+        "nodes": len(read.nodes),
+        "links": len(links),
+        "demands": len(demands),
+        "total_demand": float(demands.value @ demands.bandwidth) * given.scale,
+        "link_kinds": dict(Counter(kind or given.links or "shared" for kind in links.kind)),
+        "link_columns": present + [f"cost:{name}" for name in links.class_cost],
+        "classes": [name for name in dict.fromkeys(demands.service) if name],
+        "hours": [name for name in dict.fromkeys(demands.hour) if name],
+        "listed_paths": sum(map(len, read.paths.values())),
+        "hop_limited_demands": int((demands.max_hops > 0).sum()),
+        "non_transit_nodes": int((~read.nodes.transit).sum()),
+        "coordinates": bool(np.isfinite(read.nodes.lon).any()),
+        "tariff_rows": len(read.tariff) if read.tariff is not None else 0,
+        "defaults": plain(read.defaults),
+        "warnings": list(read.notes),
+    }

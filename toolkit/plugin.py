@@ -1,0 +1,48 @@
+"""Makes a method of a user's plain function."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from trunkline.catalogue import Method
+from trunkline.core.errors import InputError, InvalidSolutionError
+from trunkline.core.problems.base import Problem
+from trunkline.core.result import Route
+from trunkline.core.run import Run
+from trunkline.results import solution_of
+
+Routing = Mapping[str, Sequence[str]] | Iterable[Route]
+#: Takes the problem. Returns a routing, or None if it fails, or yields routings as it finds them.
+Heuristic = Callable[[Any], Routing | Iterator[Routing] | None]
+
+
+def method_of(heuristic: Heuristic) -> Method:
+    """Wrap a function so that what it returns is checked and evaluated like any method's solution."""
+
+    def solve(problem: Problem, run: Run) -> None:
+        answer = heuristic(problem)
+        single: list[Route] = []
+        routings: Any = answer if isinstance(answer, Iterator) else [] if answer is None else [answer]
+        for routing in routings:
+            if isinstance(routing, Route):  # a generator of one solution's routes
+                single.append(routing)
+                continue
+            _offer(problem, run, routing)
+            if run.expired:
+                return
+        if single:
+            _offer(problem, run, single)
+
+    return Method(getattr(heuristic, "__name__", type(heuristic).__name__), solve, heuristic.__doc__ or "")
+
+
+def _offer(problem: Problem, run: Run, routing: Any) -> None:
+    if isinstance(routing, Mapping):
+        flow = dict(zip(problem.demands.ids, problem.flow.tolist(), strict=True))
+        routing = [Route(name, tuple(links), flow.get(name, 0.0)) for name, links in routing.items()]
+    routes = list(routing) if isinstance(routing, Iterable) else [routing]
+    if not all(isinstance(route, Route) for route in routes):
+        raise InputError("a heuristic must give {demand id: [link ids]} or a list of trunkline.Route")
+    try:
+        run.offer(solution_of(problem, routes))
+    except InvalidSolutionError as error:
+        run.rejection = error

@@ -1,0 +1,156 @@
+"""From a finished run to a Result, and from a Result's routes back to a solution."""
+
+import platform
+from collections.abc import Iterable, Mapping
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+
+from trunkline import __version__
+from trunkline.core.errors import InvalidSolutionError, suggest
+from trunkline.core.paths import Paths
+from trunkline.core.problems.base import Problem
+from trunkline.core.result import LinkLoad, Result, Route, plain, show
+from trunkline.core.run import Run, relative_gap
+from trunkline.core.solution import Solution
+
+#: A bound that passes a solution by less than this share of it has met it, within the solvers' tolerances.
+CROSSING_TOLERANCE = 1e-6
+
+
+def beats(problem: Problem | type[Problem], objective: float, bound: float) -> bool:
+    """Whether an objective is better than a bound says is possible, beyond rounding."""
+    excess = objective - bound if problem.maximise else bound - objective
+    return excess > CROSSING_TOLERANCE * max(abs(objective), abs(bound))
+
+
+@cache
+def versions() -> dict[str, str]:
+    """Return the versions of everything that can change a result."""
+    libraries = ("highspy", "pyomo", "cvxpy", "clarabel", "numpy", "numba")
+    own = {"trunkline": __version__, "python": platform.python_version()}
+    return own | {name: metadata.version(name) for name in libraries}
+
+
+def result_of(
+    run: Run, method: str, settings: Mapping[str, Any], *, relaxation: bool, interrupted: bool
+) -> Result:
+    """Describe the run's best solution and bound. Only a ``relaxation`` is content with a bound alone."""
+    problem, seconds = run.problem, run.elapsed
+    solution, objective, bound = run.snapshot()
+    warnings = [*problem.notes, *run.warnings]
+    if objective is not None and bound is not None:
+        if beats(problem, objective, bound):
+            warnings.append(f"CONTRADICTION: {method} beat its own bound {show(bound)}, which is withdrawn")
+            bound = None
+        else:
+            bound = max(bound, objective) if problem.maximise else min(bound, objective)
+    gap = relative_gap(objective, bound)
+
+    routes: tuple[Route, ...] = ()
+    links: tuple[LinkLoad, ...] = ()
+    fields, message = dict(run.fields), None
+    if solution is not None:
+        status = "optimal" if gap is not None and gap <= max(run.target_gap, 1e-12) else "feasible"
+        description = problem.describe(solution)
+        routes = routes_of(problem, solution, solution.flow if description.flow is None else description.flow)
+        columns = {"load": description.load, "capacity": description.capacity, **description.links}
+        links = _links(problem, columns | run.link_fields)
+        fields = {**description.fields, **fields}
+        warnings += description.warnings
+    elif run.infeasibility:
+        status, bound, message = "infeasible", None, run.infeasibility
+    elif relaxation and bound is not None:
+        status = "bound"
+    else:
+        status, message = "unknown", _why_unknown(run, interrupted)
+
+    options = problem.options.to_dict() | {"gap": run.target_gap, "params": problem.settings | dict(settings)}
+    return Result(
+        problem=problem.name,
+        method=method,
+        case=problem.case.name,
+        status=status,
+        objective=objective,
+        bound=bound,
+        bound_scope=None if bound is None else problem.scope,
+        gap=gap,
+        seconds=seconds,
+        message=message,
+        interrupted=interrupted,
+        warnings=tuple(warnings),
+        routes=routes,
+        links=links,
+        history=tuple(point._asdict() for point in run.history),
+        options=options,
+        versions=dict(versions()),
+        details=plain(fields),
+    )
+
+
+def _why_unknown(run: Run, interrupted: bool) -> str:
+    if interrupted:
+        return "Interrupted before a solution was found."
+    if run.elapsed >= run.seconds:
+        return "No solution was found within the time limit."
+    reason = f" Its last attempt failed the check: {run.rejection.faults[0]}." if run.rejection else ""
+    return f"The method found no solution, which does not prove that there is none.{reason}"
+
+
+def routes_of(problem: Problem, solution: Solution, flow: Any) -> tuple[Route, ...]:
+    """Return a solution's routes by name, demand by demand, keeping each demand's order."""
+    link_ids = np.array(problem.case.links.ids, object)
+    names = link_ids[problem.network.channel_link[solution.paths.channels]].tolist()
+    start, demand, amounts = solution.paths.start.tolist(), solution.demand.tolist(), flow.tolist()
+    return tuple(
+        Route(problem.demands.ids[demand[r]], tuple(names[start[r] : start[r + 1]]), amounts[r])
+        for r in np.argsort(solution.demand, kind="stable").tolist()
+    )
+
+
+def _links(problem: Problem, columns: Mapping[str, Any]) -> tuple[LinkLoad, ...]:
+    network, values = problem.network, plain(columns)
+    load, capacity = values.pop("load"), values.pop("capacity")
+    return tuple(
+        LinkLoad(
+            network.links.ids[link],
+            network.channel_direction[c],
+            load[c],
+            capacity[c],
+            {name: column[c] for name, column in values.items()},
+        )
+        for c, link in enumerate(network.channel_link)
+    )
+
+
+def solution_of(problem: Problem, routes: Iterable[Route]) -> Solution:
+    """Turn routes by name into a solution, or raise InvalidSolutionError if a name or a path is wrong."""
+    network, position = problem.network, problem.network.link_position
+    demand_position = {name: d for d, name in enumerate(problem.demands.ids)}
+    idle = set(problem.case.demands.ids) - demand_position.keys()
+    faults, demands, paths, flows = [], [], [], []
+    for route in routes:
+        if route.demand in idle and route.flow == 0:
+            continue
+        if route.demand not in demand_position:
+            cause = "asks for nothing" if route.demand in idle else "is not in the case"
+            faults.append(f"a route carries demand {route.demand!r}, which {cause}")
+            continue
+        demand = demand_position[route.demand]
+        whose = f"a path of demand {problem.demand_name(demand)}"
+        if unknown := [link for link in route.links if link not in position]:
+            hint = "" if faults else suggest(unknown[0], position)
+            faults.append(f"{whose} is broken: the case has no link {unknown[0]!r}{hint}")
+            continue
+        walk = network.walk(problem.demands.source[demand], [position[link] for link in route.links])
+        if walk is None:
+            faults.append(f"{whose} is broken: its links {' '.join(route.links)} cannot be followed")
+            continue
+        demands.append(demand)
+        paths.append(walk)
+        flows.append(route.flow)
+    if faults:
+        raise InvalidSolutionError(*faults)
+    return Solution(np.array(demands, np.int64), Paths.of(paths), np.array(flows, np.float64))

@@ -1,0 +1,73 @@
+"""Runs one method under supervision, so that the time limit and Ctrl-C hold whatever the method does."""
+
+import threading
+from collections.abc import Callable
+from functools import partial
+
+from trunkline.catalogue import Method, entry
+from trunkline.core.clock import CLOCK
+from trunkline.core.errors import InputError, SolverError
+from trunkline.core.isolation import load, run_isolated
+from trunkline.core.problems.base import Problem
+from trunkline.core.result import Result
+from trunkline.core.run import Run
+from trunkline.results import result_of
+
+#: Called about ten times a second with the method's name and its run.
+Watcher = Callable[[str, Run], None]
+
+THREAD_NAME = "trunkline-method"
+_GRACE_SECONDS = 1.0
+_GRACE_AFTER_INTERRUPT = 0.6
+
+
+def execute(problem: Problem, method: Method, watch: Watcher | None = None) -> Result:
+    """Run a method and return the best that it reported by the time limit, or by Ctrl-C."""
+    settings = {p.name: p.parse(problem.options.params.get(p.name, p.default)) for p in method.parameters}
+    function = _function(method)
+    run = Run(problem)
+    finished, failures = threading.Event(), []
+
+    def work() -> None:
+        try:
+            if problem.carries_all and problem.stranded:
+                run.prove_infeasible(problem.stranded)
+                run.annotate(saturation=0.0)
+                return
+            function(problem, run, **settings)
+            explain = entry(problem.name).explain
+            if run.infeasibility and explain and "saturation" not in run.fields:
+                load(explain)(problem, run)
+        except BaseException as error:
+            failures.append(error)
+        finally:
+            finished.set()
+
+    interrupted = False
+    try:
+        threading.Thread(target=work, name=THREAD_NAME, daemon=True).start()
+        while not finished.wait(0.1) and run.elapsed < run.seconds + _GRACE_SECONDS:
+            if watch:
+                watch(method.name, run)
+    except KeyboardInterrupt:
+        interrupted = True
+        run.stop()
+        finished.wait(_GRACE_AFTER_INTERRUPT)
+    run.stop()
+
+    for failure in failures[:1]:
+        if isinstance(failure, MemoryError):
+            failure = SolverError(f"{method.name} ran out of memory")
+        if run.solution is None or isinstance(failure, InputError):
+            raise failure
+        run.warn(f"{method.name} failed after finding this solution: {failure}")
+    return result_of(run, method.name, settings, relaxation=method.relaxation, interrupted=interrupted)
+
+
+def _function(method: Method) -> Callable[..., None]:
+    if callable(method.target):
+        return method.target
+    if method.isolated:
+        return partial(run_isolated, method.target)
+    with CLOCK.held():
+        return load(method.target)

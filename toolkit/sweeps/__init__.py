@@ -1,0 +1,1 @@
+"""Sweeps: many runs over cases, methods, values and link failures."""
