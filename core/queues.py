@@ -1,0 +1,35 @@
+"""The M/M/1 delay of a channel as the methods need it: its slope, and the bound that any prices prove.
+
+Everything here is in units of R × T: the delay summed over all traffic.
+"""
+
+import numpy as np
+
+from trunkline.core.arrays import Floats
+from trunkline.core.problems.delay import Delay
+
+
+def total_delay(problem: Delay, load: Floats) -> float:
+    """Return Σ m·f/(C − f) + propagation·f; infinity if a channel is full."""
+    loaded = load > 0
+    spare = (problem.capacity - load)[loaded]
+    if (spare <= 0).any():
+        return np.inf
+    return float(problem.message_length * (load[loaded] / spare).sum() + problem.propagation @ load)
+
+
+def queue_slope(problem: Delay, load: Floats) -> Floats:
+    """Return m·C/(C − f)², the queueing part of (6.1)."""
+    return (
+        problem.message_length * problem.capacity / np.where(problem.usable, problem.capacity - load, 1) ** 2
+    )
+
+
+def dual_bound(problem: Delay, price: Floats, distance: Floats) -> float:
+    """Return a bound on T from any prices, given shortest distances under price + propagation.
+
+    A channel's min over f of m·f/(C − f) − price·f is −(√(price·C) − √m)². Where the prices are the slopes at
+    some flow, this is the flow deviation paper's (A.13).
+    """
+    surplus = np.maximum(np.sqrt(price * problem.capacity) - np.sqrt(problem.message_length), 0.0)
+    return float(distance @ problem.flow - surplus @ surplus) / problem.total

@@ -1,0 +1,62 @@
+"""The non-bifurcated flow deviation algorithm: Fratta, Gerla and Kleinrock, section 7."""
+
+import numpy as np
+
+from trunkline.core.arrays import Floats, Ints
+from trunkline.core.kernel import kernel
+from trunkline.core.problems.checks import utilisation
+from trunkline.core.problems.delay import SinglePath
+from trunkline.core.queues import dual_bound, queue_slope
+from trunkline.core.run import Run
+from trunkline.heuristics.routes import Routes, lay, length_of, lift, routes_of, solution_of
+
+#: Phase 1 gives up once the traffic is this near saturation and no demand moves.
+_LEAST_SPARE = 1e-6
+
+
+def eta(problem: SinglePath) -> float:
+    """Return η of (7.1). The network is "large and balanced", and suits the method, if η is far below 1."""
+    nodes, flow = problem.network.node_count, problem.flow
+    density = problem.usable.sum() / nodes
+    imbalance = flow.max() / (problem.total / (nodes * (nodes - 1)))
+    mean_hops = problem.router().shortest(np.ones(len(problem.capacity))).distance @ flow / problem.total
+    return float(density * imbalance / ((nodes - 1) * mean_hops))
+
+
+def solve(problem: SinglePath, run: Run, *, level: float) -> None:
+    """Phase 1 works at ``level`` × the traffic that saturates the routing, until the whole traffic fits."""
+    router, linear = problem.router(), problem.propagation / problem.message_length
+    run.annotate(eta=eta(problem))
+    idle = queue_slope(problem, np.zeros(len(problem.capacity)))
+    routes = routes_of(problem, router.shortest(idle + problem.propagation).paths)
+    while not run.expired:
+        busiest = float(utilisation(routes.load, problem.capacity).max())
+        traffic = 1.0 if busiest < 1 else level / busiest  # RE
+        price = queue_slope(problem, traffic * routes.load)
+        shortest = router.shortest(price + problem.propagation)  # step 1
+        run.prove(dual_bound(problem, price, shortest.distance))  # (A.13)
+        if busiest < 1:
+            run.offer(solution_of(routes))
+        paths = shortest.paths
+        moved = _deviate(routes, paths.start, paths.channels, problem.capacity / traffic, linear * traffic)
+        if not moved and (busiest < 1 or 1 - level < _LEAST_SPARE):  # step 3
+            return
+        if busiest >= 1 and utilisation(routes.load, problem.capacity).max() >= busiest:
+            level = min((1 + level) / 2, 1 - _LEAST_SPARE / 2)
+
+
+@kernel
+def _deviate(routes: Routes, start: Ints, channels: Ints, capacity: Floats, linear: Floats) -> int:
+    """Step 2: move each demand to its shortest route if that is feasible and lowers the delay."""
+    moved, extra = 0, np.empty(len(capacity))
+    for demand in range(len(routes.hops)):
+        path, flow = channels[start[demand] : start[demand + 1]], routes.flow[demand]
+        lift(routes, demand)
+        for c in np.concatenate((path, routes.channels[demand, : routes.hops[demand]])):
+            spare = capacity[c] - routes.load[c]
+            extra[c] = capacity[c] / (spare * (spare - flow)) + linear[c] if spare > flow else np.inf
+        better = extra[path].sum() < length_of(routes, demand, extra) * (1 - 1e-12)
+        better = better and len(path) <= routes.channels.shape[1]
+        lay(routes, demand, path, len(path) if better else 0)
+        moved += better
+    return moved

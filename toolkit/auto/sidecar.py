@@ -1,0 +1,46 @@
+"""A search on one core while a model is solved on another."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any
+
+from trunkline.core.errors import InputError, SolverError
+from trunkline.core.isolation import run_isolated
+from trunkline.core.run import Run
+
+
+def solve_beside(run: Run, search: Callable[[Run], None], target: str, **arguments: Any) -> None:
+    """Run the isolated method ``target`` and ``search`` side by side; with one thread, one after the other.
+
+    What the search finds counts only if the model leaves a gap, so that a run which ends in a proof repeats
+    exactly. A model that is too large or too badly scaled leaves the time to the search.
+    """
+    problem = run.problem
+    aside = run.sub(seconds=run.remaining * (1.0 if problem.threads > 1 else 0.3))
+    if run.solution is not None:
+        aside.offer(run.solution)
+    aside.prove(run.bound or 0.0)
+
+    def hand_over() -> None:
+        if not run.solved:
+            aside.report_to(run)
+
+    def searching() -> None:
+        search(aside)
+        if aside.expired or aside.solved:
+            hand_over()
+
+    with ThreadPoolExecutor(1) as pool:
+        pending = pool.submit(searching)
+        try:
+            if problem.threads == 1:
+                pending.result()
+            if not run.done:
+                with suppress(InputError, SolverError):
+                    run_isolated(target, problem, run, **arguments)
+            if not run.solved:
+                pending.result()
+        finally:
+            aside.stop()
+    hand_over()

@@ -1,0 +1,43 @@
+"""``single-path auto``: round the split optimum, anneal, and give the time that is left to the MIP."""
+
+from itertools import count
+
+from trunkline.auto.delay import split_optimum
+from trunkline.auto.sidecar import solve_beside
+from trunkline.core.problems.delay import Delay, SinglePath
+from trunkline.core.run import Run
+from trunkline.heuristics.rerouting import Rerouting
+
+#: Moves a path in each of the first annealing runs.
+_FIRST_EFFORTS = (20, 100, 300, 1000)
+_LARGEST_MIP = 400_000
+
+
+def solve(problem: SinglePath, run: Run) -> None:
+    """Close the gap from both ends, or prove that the demands do not fit."""
+    split = Delay(problem.case, problem.options)
+    relaxed = run.sub(split, seconds=0.6 * run.remaining, gap=min(1e-6, run.target_gap))
+    newton = split_optimum(split, relaxed)
+    run.prove(relaxed.bound or 0.0)
+    if relaxed.infeasibility:
+        run.prove_infeasible(relaxed.infeasibility)
+        return
+
+    seed = problem.options.seed * 1_000_003
+    search = Rerouting(problem, newton.pool, newton.price, newton.load)
+    run.offer(search.polish())
+    for attempt, effort in enumerate(_FIRST_EFFORTS):
+        if run.done:
+            return
+        run.offer(search.anneal(run, effort, seed + attempt))
+
+    def keep_annealing(aside: Run) -> None:
+        for attempt in count(len(_FIRST_EFFORTS)):
+            if aside.done:
+                return
+            aside.offer(search.anneal(aside, min(500 * attempt, 20_000), seed + attempt))
+
+    if len(problem.flow) * len(problem.network.arc_head) > _LARGEST_MIP and problem.all_paths:
+        keep_annealing(run)
+    elif not run.done:
+        solve_beside(run, keep_annealing, "trunkline.models.single_path:finish", price=newton.price)
