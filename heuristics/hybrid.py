@@ -1,0 +1,50 @@
+"""Algorithm IV of Medhi and Tipper: the genetic algorithm, seeded with the best dual-based design."""
+
+from typing import Any
+
+import numpy as np
+
+from trunkline.core.arrays import Ints
+from trunkline.core.candidates import Candidates
+from trunkline.core.pool import PathPool
+from trunkline.core.problems.multihour import Multihour
+from trunkline.core.run import Run
+from trunkline.core.solution import Solution
+from trunkline.heuristics import subgradient
+from trunkline.heuristics.genetic import Coding, Setting, evolve
+
+
+def solve(
+    problem: Multihour, run: Run, *, population: int, generations: int, outer: int, alpha: float, **dual: Any
+) -> None:
+    """Run SGOPT and SG-GPP, then the paper's four genetic runs: two crossover rates, two first populations."""
+    subgradient.sgopt(problem, run, **dual)
+    if not run.done:
+        subgradient.sg_gpp(problem, run, outer=outer, alpha=alpha, **dual)
+    run.annotate(start_objective=run.objective)
+    if run.done:
+        return
+    candidates, start = _including(problem, run.solution)
+    coding, random = Coding(problem, candidates), np.random.default_rng(problem.options.seed)
+    for with_two_shortest in (False, True):
+        for crossover in (0.6, 0.65):
+            first = coding.first_population(population, "path", random)
+            if start is not None:
+                first[1] = coding.encode(start)
+            if with_two_shortest:
+                first[2] = coding.encode(coding.ranked(random.integers(2, size=len(problem.flow))))
+            if not run.done:
+                evolve(coding, run, first, Setting("queen-bee", crossover, 0.01, "path"), generations, random)
+
+
+def _including(problem: Multihour, solution: Solution | None) -> tuple[Candidates, Ints | None]:
+    """Return candidates that include a solution's paths, and the number of each of those among them."""
+    listed = problem.candidates
+    if solution is None:
+        return listed, None
+    demand, path = listed.columns()
+    choices = Solution(demand, listed.paths.take(path), np.zeros(len(path)))
+    pool = PathPool(choices, np.zeros((1, len(problem.installed))), np.zeros(len(problem.flow), np.int64))
+    pool.update(solution.paths)
+    first = pool.first
+    return Candidates(pool.paths, first[:-1], first[1:]), pool.offered_at - first[:-1]

@@ -1,0 +1,244 @@
+"""Our search over module plans.
+
+A tabu walk with growing weights looks for a plan that is cheaper than the best and meets every inequality
+known. The plan is then routed. If it does not fit, the reason joins the inequalities, so that the costly
+routing is tried only on plans that nothing yet rules out.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from trunkline.core.arrays import Bools, Floats, Ints
+from trunkline.core.kernel import kernel
+from trunkline.core.metrics import Cuts, coarsened
+from trunkline.core.run import Run
+from trunkline.core.solution import Solution
+from trunkline.heuristics.balancing import OVERLOADED
+from trunkline.heuristics.diving import Relaxation
+from trunkline.heuristics.packing import Packer
+
+_ROWS = 3000
+_SLACK = 1e-5
+_SWEEPS, _PACKING_STEPS, _WALKING_STEPS = 100, 4000, 2000
+#: Plans that may fail in a row before the search dives again.
+_TRIES = 10
+#: How often a dive keeps part of the best plan, and the least and greatest share of links that it frees.
+_LOCAL_DIVES, _REGION = 0.8, (0.25, 0.6)
+_TENURE, _DECAY = 3, 0.9995
+#: What it counts, in modules, that an inequality is broken at all.
+_BREAKING = 0.1
+
+
+class _Rows(NamedTuple):
+    """The inequalities, by link: ``columns[l, i]``. ``slack`` is that of the present plan."""
+
+    columns: Floats
+    slack: Floats
+    weight: Floats
+    broken_at: Ints
+
+
+class PlanSearch:
+    """Dives to a plan, walks on from there, and offers each better design that it can route.
+
+    ``best`` is the cost to beat and ``best_plan`` its modules; ``found`` is the last design that this search
+    found itself. ``learnt`` collects the valid inequalities that it met.
+    """
+
+    def __init__(self, relaxation: Relaxation, seed: int) -> None:
+        self.balancer, self.problem = relaxation.balancer.copy(), relaxation.balancer.metrics.problem
+        self._relaxation, self._random = relaxation, np.random.default_rng(seed)
+        self._packer = Packer(self.balancer, self._random)
+        links = len(self.problem.module)
+        self._modules = np.zeros(links, np.int64)
+        self.best, self.best_plan = np.inf, np.ceil(relaxation.modules).astype(np.int64)
+        self.found: Solution | None = None
+        self.learnt: list[Cuts] = []
+        self._rows = _Rows(
+            np.zeros((links, _ROWS), np.float32), np.zeros(_ROWS), np.ones(_ROWS), np.zeros(_ROWS, np.int64)
+        )
+        self._count, self._step, self._episodes = 0, 0, 0
+        self._free_at = np.zeros((2, links), np.int64)
+        self._guesses: list[int] = []  # rows that are not proven, and last for one walk
+
+    def episode(self, run: Run) -> None:
+        """Dive, from scratch or around the best plan, and walk on from where that ends."""
+        self._episodes += 1
+        if self._episodes == 1 and not np.isfinite(self.best):
+            self.walk_from(run, self.best_plan, 1)
+        free = np.ones(len(self._modules), bool)
+        if self._episodes > 1 and self._random.random() < _LOCAL_DIVES:
+            free = self._region()
+        plan = self._relaxation.dive(run, self.balancer, self.best_plan, free, self._random)
+        self.walk_from(run, plan, _TRIES)
+
+    def insist(self, run: Run, plan: Ints) -> None:
+        """Try hard to route a plan that is known to be the best with split routes; else walk on from it."""
+        capacity = self.problem.capacity_with(plan)
+        self.balancer.check(run, capacity, 2000)
+        if any(self._packer.pack(run, capacity, 10_000) is None for _ in range(10)):
+            self._keep(run)
+        else:
+            self.walk_from(run, plan, 4 * _TRIES)
+
+    def _region(self) -> Bools:
+        """Choose the links among the nodes nearest to a random one."""
+        links, nodes = self.problem.case.links, self.problem.network.node_count
+        distance = np.where(np.arange(nodes) == self._random.choice(links.source), 0.0, np.inf)
+        length = self._random.uniform(0.5, 1.5, len(links))
+        for _ in range(min(nodes, 30)):
+            np.minimum.at(distance, links.target, distance[links.source] + length)
+            np.minimum.at(distance, links.source, distance[links.target] + length)
+        nearness = np.maximum(distance[links.source], distance[links.target])
+        return nearness <= np.sort(nearness)[int(self._random.uniform(*_REGION) * len(links))]
+
+    def walk_from(self, run: Run, plan: Ints, tries: int) -> None:
+        """Walk from a plan until ``tries`` plans in a row have failed, or none is found that could fit."""
+        problem, rows = self.problem, self._rows
+        rows.slack[:] += (plan - self._modules) @ rows.columns.astype(np.float64)
+        self._modules[:] = plan
+        cost = np.where(problem.module > 0, problem.module_cost, np.inf)
+        failures = 0
+        while failures < tries and not run.expired:
+            seed, ceiling = int(self._random.integers(2**31)), self.best * (1 - 1e-9)
+            self._step, reached = _walk(
+                rows,
+                self._count,
+                self._modules,
+                cost,
+                ceiling,
+                self._free_at,
+                self._step,
+                _WALKING_STEPS,
+                seed,
+            )
+            if not reached:
+                break
+            failures = 0 if self._try(run) else failures + 1
+        for row in self._guesses:
+            rows.columns[:, row], rows.slack[row], rows.broken_at[row] = 0.0, 1.0, -1
+        self._guesses.clear()
+
+    def learn(self, cuts: Cuts) -> list[int]:
+        """Add inequalities, in place of those that have not been broken for longest. Returns their rows."""
+        rows, places = self._rows, []
+        for coefficients, slack in zip(cuts.matrix, cuts.slack(self._modules), strict=True):
+            row = self._count if self._count < _ROWS else int(rows.broken_at.argmin())
+            self._count = max(self._count, row + 1)
+            rows.columns[:, row], rows.slack[row] = coefficients, slack
+            rows.weight[row], rows.broken_at[row] = 1.0, self._step
+            places.append(row)
+        return places
+
+    def _try(self, run: Run) -> bool:
+        problem, metrics = self.problem, self.balancer.metrics
+        capacity = problem.capacity_with(self._modules)
+        verdict, weights = self.balancer.check(run, capacity, _SWEEPS, 2e-3)
+        if verdict == OVERLOADED:
+            cuts = Cuts.join(metrics.cuts(weights[0][None, :]), coarsened(metrics, weights[0]))
+            slack = cuts.slack(self._modules)
+            if slack.min(initial=0.0) < -10 * _SLACK:
+                self.learnt.append(cuts.take(np.unique([0, slack.argmin()])))
+                self.learn(self.learnt[-1])
+                return False
+        # Effort grows with the episodes, so that a tight plan of a small network is not given up for good.
+        resistance = self._packer.pack(
+            run, capacity, min(_PACKING_STEPS * (1 + self._episodes // 10), 100_000)
+        )
+        if resistance is None:
+            return self._keep(run)
+        # Split routes fit but whole ones did not. Guess, for a while, that these links need more between them.
+        by_link = np.add.reduceat(resistance, problem.network.forward_channel) * (problem.module > 0)
+        row = (by_link > 0.2 * by_link.max()).astype(float)
+        self._guesses += self.learn(Cuts(row[None, :], np.array([row @ self._modules + 0.5])))
+        return False
+
+    def _keep(self, run: Run) -> bool:
+        """Offer the packer's routing if it beats the best."""
+        plan = self.problem.modules_for(self._packer.peak)
+        cost = float(self.problem.module_cost @ plan)
+        if cost >= self.best:
+            return False
+        self.best, self.best_plan, self.found = cost, plan, self._packer.solution()
+        run.offer(self.found)
+        return True
+
+
+@kernel
+def _move(rows: _Rows, count: int, modules: Ints, link: int, change: int) -> None:
+    modules[link] += change
+    column = rows.columns[link]
+    for row in range(count):
+        rows.slack[row] += change * column[row]
+
+
+@kernel
+def _walk(
+    rows: _Rows,
+    count: int,
+    modules: Ints,
+    cost: Floats,
+    ceiling: float,
+    free_at: Ints,
+    step: int,
+    steps: int,
+    seed: int,
+) -> tuple[int, bool]:
+    """Add a module where it mends most, then take away those that are missed least until under the ceiling."""
+    columns, slack, weight, broken_at = rows
+    np.random.seed(seed)
+    near = np.empty(count, np.int64)
+    total = 0.0
+    for link in range(len(modules)):
+        total += modules[link] * cost[link] if modules[link] else 0.0
+    for _ in range(steps):
+        step += 1
+        while total >= ceiling:
+            tight = 0
+            for row in range(count):
+                near[tight] = row
+                tight += slack[row] < 1 - _SLACK
+            chosen, least = -1, np.inf
+            for link in range(len(modules)):
+                if modules[link] == 0 or cost[link] == 0:
+                    continue
+                harm = 1e-9 * np.random.random() + (1e12 if free_at[0, link] > step else 0.0)
+                for row in near[:tight]:
+                    loss = columns[link, row] - max(slack[row], 0.0)
+                    harm += weight[row] * (loss + _BREAKING * (slack[row] >= -_SLACK)) * (loss > _SLACK)
+                if harm / cost[link] < least:
+                    chosen, least = link, harm / cost[link]
+            if chosen < 0:
+                return step, False
+            _move(rows, count, modules, chosen, -1)
+            total -= cost[chosen]
+            free_at[1, chosen] = step + 1 + np.random.randint(_TENURE)
+
+        broken = 0
+        for row in range(count):
+            weight[row] = 1 + (weight[row] - 1) * _DECAY
+            if slack[row] < -_SLACK:
+                near[broken], broken_at[row] = row, step
+                weight[row] += 1
+                broken += 1
+        if broken == 0:
+            return step, True
+        must = near[np.random.randint(broken)]
+        chosen, most = -1, -np.inf
+        for link in range(len(modules)):
+            if columns[link, must] > 0 and cost[link] < np.inf:
+                good = 1e-9 * np.random.random()
+                for row in near[:broken]:
+                    good += weight[row] * (
+                        min(columns[link, row], -slack[row])
+                        + _BREAKING * (columns[link, row] + slack[row] >= -_SLACK)
+                    )
+                good *= (1e-12 if free_at[1, link] > step else 1.0) / max(cost[link], 1e-300)
+                if good > most:
+                    chosen, most = link, good
+        if chosen >= 0:
+            _move(rows, count, modules, chosen, 1)
+            total += cost[chosen]
+            free_at[0, chosen] = step + 2 + np.random.randint(_TENURE)
+    return step, False

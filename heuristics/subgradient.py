@@ -1,0 +1,121 @@
+"""Algorithms II and III of Medhi and Tipper: subgradient steps on the multipliers of the capacity rows (3)."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from trunkline.core.arrays import Floats, Ints
+from trunkline.core.problems.multihour import ROUNDING, Multihour
+from trunkline.core.run import Run
+from trunkline.core.solution import Solution
+from trunkline.heuristics.genetic import heaviest_loads
+
+#: Solves the capacity subproblem for the reduced costs c − γ Σ u: returns y and the value g₁.
+CapacityRule = Callable[[Floats], tuple[Floats | Ints, float]]
+
+
+def sgopt(problem: Multihour, run: Run, **settings: Any) -> None:
+    """SGOPT. Its dual values are bounds."""
+    if problem.all_paths:
+        busiest = np.full(len(problem.installed), np.bincount(problem.hour, problem.flow).max())
+    else:
+        busiest = heaviest_loads(problem, problem.candidates)
+    most = problem.modules_for(busiest)  # (9): no routing needs more, so the bound stays valid
+
+    def rule(reduced: Floats) -> tuple[Ints, float]:
+        modules = np.where(reduced < 0, most, 0)  # (17)
+        return modules, float(reduced @ modules)
+
+    _Dual(problem, run).ascend(rule, lambda modules: 0.0, run.prove, **settings)
+
+
+def sg_gpp(problem: Multihour, run: Run, *, outer: int, alpha: float, **settings: Any) -> None:
+    """SG-GPP. Its dual values belong to the modified problem (21), and bound nothing here."""
+    dual = _Dual(problem, run)
+    dual.route()
+    for t in range(outer):
+        if run.expired:
+            break
+        centre, weight = dual.modules, alpha / 2**t
+
+        def proximal(modules: Floats, centre: Any = centre, weight: float = weight) -> float:
+            return float(((modules - centre) ** 2).sum()) / (2 * weight)
+
+        def rule(reduced: Floats, centre: Any = centre, weight: float = weight) -> tuple[Floats, float]:
+            modules = np.maximum(0.0, centre - weight * reduced) * (problem.module > 0)  # (24)
+            return modules, float(reduced @ modules) + proximal(modules)  # (23)
+
+        dual.ascend(rule, proximal, lambda value: None, **settings)
+
+
+class _Dual:
+    """The multipliers u, an hours × channels matrix, and the modules of the best design met."""
+
+    def __init__(self, problem: Multihour, run: Run) -> None:
+        self.problem, self.run, self._router = problem, run, problem.router(problem.hour)
+        self._size, self._link = problem.by_channel(problem.module), problem.network.channel_link
+        # The paper gives no start. Here each module's cost is spread evenly over its rows of (3).
+        rows = len(problem.hours) * np.bincount(self._link)[self._link]
+        unit = np.divide(
+            problem.by_channel(problem.module_cost), self._size, where=self._size > 0, out=0 * self._size
+        )
+        self.multipliers = np.tile(unit / rows, (len(problem.hours), 1))
+        self.modules: Ints = np.zeros(len(problem.module), np.int64)
+        self._lowest = np.inf
+
+    def route(self) -> tuple[float, Floats]:
+        """Solve (16), and keep the design that its routes need if it is the best. Returns g₂ and the loads."""
+        problem = self.problem
+        # Multipliers of zero leave ties between paths; break them toward the shorter.
+        nudge = 1e-12 * self.multipliers.max() / (problem.distance.max() or 1.0)
+        shortest = self._router.shortest(self.multipliers + nudge * problem.distance)
+        solution = Solution(np.arange(len(problem.flow)), shortest.paths, problem.flow)
+        load = problem.hourly_loads(solution)
+        modules = problem.modules_for(load.max(axis=0))
+        fits = (load <= problem.capacity_with(modules) * (1 + ROUNDING) + ROUNDING * self._size).all()
+        if fits and problem.module_cost @ modules < self._lowest:
+            self.modules, self._lowest = modules, float(problem.module_cost @ modules)
+            self.run.offer(solution)
+        return float((self.multipliers * (load - problem.installed)).sum()), load
+
+    def ascend(
+        self,
+        rule: CapacityRule,
+        extra_cost: Callable[[Floats], float],
+        report: Callable[[float], Any],
+        *,
+        iterations: int,
+        rho: float,
+        patience: int,
+        least_rho: float,
+    ) -> None:
+        """Take subgradient steps, and ``report`` each dual value."""
+        problem, links = self.problem, len(self.problem.module)
+        best, target, unimproved = -np.inf, np.inf, 0
+        for _ in range(iterations):
+            routing_value, load = self.route()
+            worth = np.bincount(self._link, self.multipliers.sum(axis=0), links)
+            modules, capacity_value = rule(problem.module_cost - problem.module * worth)
+            value = routing_value + capacity_value  # (14)
+            report(value)
+            best, unimproved = (value, 0) if value > best else (best, unimproved + 1)
+            if unimproved == patience:
+                rho, unimproved = max(rho / 2, least_rho), 0
+
+            # The target is the lowest cost met with modules taken as real numbers.
+            fractional = np.zeros(links)
+            short = np.divide(
+                load.max(axis=0) - problem.installed, self._size, where=self._size > 0, out=0 * self._size
+            )
+            np.maximum.at(fractional, self._link, short)
+            if np.isfinite(self._lowest):
+                target = min(target, float(problem.module_cost @ fractional) + extra_cost(fractional))
+            aim = target if np.isfinite(target) else 1.1 * abs(best) + float(problem.module_cost.mean())
+            direction = load - problem.capacity_with(modules)  # (18)
+            norm = float((direction**2).sum())
+            if self.run.done or norm == 0 or aim <= value:
+                return
+            self.multipliers = np.maximum(
+                0.0, self.multipliers + rho * (aim - value) / norm * direction
+            )  # (19), (20)

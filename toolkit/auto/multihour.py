@@ -1,0 +1,114 @@
+"""``multihour auto``: one core raises the bound while the others search for cheaper module plans.
+
+The cores work in rounds of a fixed amount of work, and share what they found only between rounds. So a run that
+ends by closing its gap does not depend on which core was quicker.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from trunkline.auto.multihour_bound import Bounding
+from trunkline.auto.sidecar import solve_beside
+from trunkline.core.kernel import in_parallel
+from trunkline.core.metrics import Cuts, Metrics
+from trunkline.core.problems.multihour import Multihour
+from trunkline.core.run import Run
+from trunkline.core.solution import Solution
+from trunkline.heuristics.balancing import Balancer
+from trunkline.heuristics.diving import Relaxation
+from trunkline.heuristics.plan_search import PlanSearch
+
+_MOST_SEARCHES = 8
+_CUTS_SHARED = 600
+#: A step of bounding that closes less of the gap than this leaves its core to the search for a while.
+_WORTHWHILE = 0.03
+#: Rounds of search after the split optimum is known, before the whole MIP is tried.
+_ROUNDS_BEFORE_MIP = 4
+_LARGEST_MIP = 30_000
+
+
+def solve(problem: Multihour, run: Run) -> None:
+    """Close the gap from both ends."""
+    run.offer(
+        Solution(
+            np.arange(len(problem.flow)), problem.router().shortest(problem.distance).paths, problem.flow
+        )
+    )
+    run.prove(0.0)
+    if run.done:
+        return
+    relaxation = Relaxation(Balancer(Metrics(problem)), run.sub(seconds=0.25 * run.remaining))
+    bounding = Bounding(relaxation, run)
+    seeds = range(problem.options.seed * _MOST_SEARCHES, (problem.options.seed + 1) * _MOST_SEARCHES)
+    searches = [PlanSearch(relaxation, seed) for seed in seeds[: problem.threads]]
+    master, rest, resting, idle_rounds = bounding.master, 2, 0, 0
+
+    for number in count():
+        if run.done:
+            return
+        if number < 2:
+            for search in searches:
+                search.learn(_tightest(bounding))
+        bounds = not bounding.finished and resting == 0
+        working = searches[: max(1, len(searches) - bounds)]
+        tasks: list[Callable[[], None]] = [partial(_search, s, run, min(1 + number, 3)) for s in working]
+        before, had_plan = master.bound, bounding.split_plan is not None
+        in_parallel(lambda task: task(), tasks + [bounding.step] * bounds, problem.threads)
+        _share(searches, bounding, run)
+        if bounding.split_plan is not None and not had_plan and not run.done:
+            searches[0].insist(run, bounding.split_plan)
+            _share(searches, bounding, run)
+
+        resting = max(resting - 1, 0)
+        if bounds and number and master.bound - before < _WORTHWHILE * ((run.objective or before) - before):
+            resting, rest = 2 * rest, 2 * rest
+        idle_rounds += bounding.finished
+        if idle_rounds > _ROUNDS_BEFORE_MIP and _mip_size(problem) <= _LARGEST_MIP and not run.done:
+            cuts = _tightest(bounding, 200)
+            search_on = partial(_search_to_the_end, searches[0])
+            solve_beside(
+                run, search_on, "trunkline.models.multihour:finish", cuts=cuts.matrix, sides=cuts.sides
+            )
+            return
+
+
+def _search(search: PlanSearch, run: Run, episodes: int) -> None:
+    for _ in range(episodes):
+        if not run.expired:
+            search.episode(run)
+
+
+def _search_to_the_end(search: PlanSearch, run: Run) -> None:
+    while not run.done:
+        search.episode(run)
+
+
+def _tightest(bounding: Bounding, most: int = _CUTS_SHARED) -> Cuts:
+    pool = bounding.master.pool
+    cuts = pool.take(np.argsort(pool.slack(bounding.master.modules), kind="stable")[:most])
+    return cuts.take(cuts.matrix.any(axis=1))
+
+
+def _share(searches: list[PlanSearch], bounding: Bounding, run: Run) -> None:
+    """Give every search the best plan and the others' inequalities."""
+    leader = min(searches, key=lambda search: search.best)
+    if leader.found is not None:
+        run.offer(leader.found, wins_ties=True)
+    for search in searches:
+        search.best, search.best_plan, search.found = leader.best, leader.best_plan, None
+        if search.learnt:
+            cuts = Cuts.join(*search.learnt)
+            search.learnt.clear()
+            bounding.master.add(cuts)
+            for other in searches:
+                if other is not search:
+                    other.learn(cuts)
+
+
+def _mip_size(problem: Multihour) -> int:
+    if problem.all_paths:
+        return len(problem.flow) * len(problem.network.arc_head)
+    return int(problem.candidates.counts.sum())

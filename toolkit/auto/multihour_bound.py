@@ -1,0 +1,94 @@
+"""The lower end of ``multihour auto``: cutting planes on the modules, then branching on them."""
+
+import numpy as np
+
+from trunkline.core.arrays import Floats, Ints
+from trunkline.core.metrics import Cuts, coarsened
+from trunkline.core.run import Run
+from trunkline.heuristics.balancing import OVERLOADED
+from trunkline.heuristics.diving import Relaxation
+from trunkline.models.cutsets import CutSets
+from trunkline.models.highs import Status
+from trunkline.models.plan_master import PlanMaster
+
+_FIRST_NODES = 100
+_MIPS_A_STEP = 12
+
+
+class Bounding:
+    """Raises the bound a step at a time, up to the optimum with split routes, which is then ``split_plan``."""
+
+    def __init__(self, relaxation: Relaxation, run: Run) -> None:
+        self._run, self._balancer = run, relaxation.balancer.copy()
+        self._metrics = metrics = self._balancer.metrics
+        self._cutsets = CutSets(metrics, self._balancer.module, metrics.problem.options.seed)
+        self._inside = relaxation.modules + 0.3 * (metrics.problem.module > 0)
+        self._nodes = 0
+        self.split_plan: Ints | None = None
+        self.failed = False
+        self.master = PlanMaster(metrics.problem)
+        self.master.add(metrics.cuts(relaxation.price))
+        self._relax()
+        self.master.add(self._cutsets.separate(relaxation.modules, 100))
+        self._relax()
+
+    @property
+    def finished(self) -> bool:
+        return self.failed or self.split_plan is not None
+
+    def step(self) -> None:
+        """Cut while that pays, the first time; after that, branch."""
+        if self._nodes:
+            self._branch()
+        else:
+            self._cut()
+            self._nodes = _FIRST_NODES
+
+    def _relax(self) -> bool:
+        return self._accept(self.master.relax(self._run))
+
+    def _accept(self, status: Status) -> bool:
+        if status is Status.INFEASIBLE and self._run.solution is None:
+            self._run.prove_infeasible("The links that take no modules cannot carry the demands.")
+        self.failed |= status in (Status.INFEASIBLE, Status.FAILED)
+        return status is Status.OPTIMAL
+
+    def _separate(self, modules: Floats | Ints, sweeps: int, *, important: bool = False) -> bool:
+        """Add metric inequalities that the plan breaks. Returns whether there were any."""
+        metrics = self._metrics
+        capacity = metrics.problem.capacity_with(modules)
+        verdict, weights = self._balancer.check(self._run, capacity, sweeps, every_hour=True)
+        if verdict != OVERLOADED:
+            return False
+        cuts = Cuts.join(metrics.cuts(np.array(weights)), *(coarsened(metrics, w) for w in weights[:4]))
+        broken = cuts.slack(modules) < -1e-5
+        self.master.add(cuts.take(broken), important=important)
+        self.master.add(cuts)
+        return bool(broken.any())
+
+    def _cut(self) -> None:
+        """Separate between the LP's solution and a plan that fits, which gives far fewer and better cuts."""
+        master, values = self.master, []
+        while self._relax() and not self._run.expired:
+            values.append(master.bound)
+            if len(values) > 10 and values[-1] - values[-10] <= 1e-4 * values[-1]:
+                return
+            for _ in range(3):
+                between = 0.5 * (self._inside + master.modules)
+                if self._separate(between, 60):
+                    break
+                self._inside = between
+            master.add(self._cutsets.separate(between, 60))
+            master.add(self._cutsets.partitions(100))
+
+    def _branch(self) -> None:
+        for _ in range(_MIPS_A_STEP):
+            status, plan = self.master.branch(
+                self._run, self._nodes, lambda met: self._separate(met, 400, important=True)
+            )
+            if not self._accept(status):
+                self._nodes = min(4 * self._nodes, 2**30)
+                return
+            if plan is not None and not self._separate(plan, 5000, important=True):
+                self.split_plan = plan
+                return
