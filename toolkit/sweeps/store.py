@@ -1,0 +1,122 @@
+"""A sweep's folder: a file for each finished run, and the table."""
+
+import json
+import re
+import threading
+from dataclasses import replace
+from pathlib import Path
+from statistics import fmean
+
+from trunkline.core.atomic import check_destination, write_text
+from trunkline.core.errors import InputError
+from trunkline.core.result import Result, read_json
+from trunkline.data.tabular import write_csv_folder
+from trunkline.sweeps.columns import tidy_table
+from trunkline.sweeps.job import Job, Outcome
+from trunkline.sweeps.planning import Plan
+from trunkline.sweeps.table import Sweep, SweepRow
+
+TABLE = "sweep.csv"
+RESULTS = "results"
+
+
+class Store:
+    """The runs of a plan that have ended. A result's file is the only record that its run is finished.
+
+    Failed runs are held in memory alone, so the next sweep tries them again. Safe across threads.
+    """
+
+    def __init__(self, plan: Plan, folder: Path) -> None:
+        check_destination(folder, folder=True)
+        check_destination(folder / RESULTS, folder=True)
+        check_destination(folder / TABLE, plan.inputs)
+        self._plan, self._folder = plan, folder
+        self._rows: dict[str, SweepRow] = {}
+        self._reused = 0
+        self._lock = threading.Lock()
+
+    def restore(self, job: Job) -> bool:
+        """Take up a job's result from an earlier sweep. Returns whether there is a whole, finished one."""
+        try:
+            result = _without_routes(read_json(self._folder / _file(job)))
+        except InputError:
+            return False
+        if result.interrupted:
+            return False
+        self._rows[job.key] = _row(job, result)
+        self._reused += 1
+        return True
+
+    def record(self, job: Job, outcome: Outcome) -> None:
+        """Keep a job's result, or note its failure."""
+        row = SweepRow(job.case.name, job.method, {}, job.failure, "error", message=outcome.error)
+        if outcome.text is not None:
+            result = _without_routes(json.loads(outcome.text))
+            if result.interrupted:
+                row = replace(row, message="the run was interrupted")
+            else:
+                write_text(self._folder / _file(job), outcome.text + "\n")
+                row = _row(job, result)
+        with self._lock:
+            self._rows[job.key] = row
+
+    def row(self, job: Job) -> SweepRow:
+        """Return the row of a job that has ended, without its settings."""
+        return self._rows[job.key]
+
+    def write_table(self, *, interrupted: bool = False) -> Sweep:
+        """Write the table of the runs that have ended so far, and return it."""
+        with self._lock:
+            ended = dict(self._rows)
+        plan = self._plan
+        rows = tuple(
+            replace(ended[cell.job.key], case=cell.case, settings=dict(cell.settings))
+            for cell in plan.cells
+            if cell.job.key in ended
+        )
+        missing = len(plan.cells) - len(rows)
+        sweep = Sweep(
+            plan.problem, self._folder, plan.varied, rows, missing, self._reused, interrupted and missing > 0
+        )
+        write_csv_folder({Path(TABLE).stem: tidy_table(sweep)}, self._folder)
+        return sweep
+
+
+def _file(job: Job) -> str:
+    """Name a result's file. The key makes it unique; the rest is for whoever lists the folder."""
+    words = [job.case.name, job.method, *([] if job.failure is None else [f"without-{job.failure}"])]
+    safe = [re.sub(r"[^A-Za-z0-9]+", "-", word).strip("-")[:40] for word in words]
+    return f"{RESULTS}/{'_'.join(filter(None, [*safe, job.key]))}.json"
+
+
+def _without_routes(document: object) -> Result:
+    """Routes are most of a large result, and the table needs none."""
+    return Result.from_dict(document | {"routes": []} if isinstance(document, dict) else document)
+
+
+def _row(job: Job, result: Result) -> SweepRow:
+    figures = {
+        name: value
+        for name, value in result.details.items()
+        if isinstance(value, int | float | str) and name != "failed_link"
+    }
+    if cut_off := result.details.get("cut_off_demands"):
+        figures["cut_off"] = len(cut_off)
+    shares = [link.details.get("utilisation") for link in result.links if link.capacity]
+    if known := [share for share in shares if share is not None]:
+        figures = {"max_utilisation": max(known), "mean_utilisation": fmean(known)} | figures
+    return SweepRow(
+        case=job.case.name,
+        method=job.method,
+        settings={},
+        failure=job.failure,
+        status=result.status,
+        objective=result.objective,
+        bound=result.bound,
+        gap=result.gap,
+        seconds=result.seconds,
+        message=result.message,
+        file=_file(job),
+        figures=figures,
+        warnings=result.warnings,
+    )
