@@ -1,0 +1,77 @@
+"""The map of a result."""
+
+from matplotlib.axes import Axes
+
+from trunkline.core.case import Case
+from trunkline.core.result import Result
+from trunkline.plots.drawing import Stroke, draw_map
+from trunkline.plots.style import EMPTY, GREY, RED, UNBUILT, Look, axes, band
+from trunkline.plots.subjects import Answer, case_for, channel_namer, result_of, utilisation
+from trunkline.plots.text import figure, share
+from trunkline.preparation import CaseLike
+
+_BLOCKING = Look("blocking link", RED, 1)
+_MOST_LABELLED = 16
+
+
+def plot_network(answer: Answer, case: CaseLike, *, ax: Axes | None = None) -> Axes:
+    """Draw the network, a line a channel, with colour for utilisation and width for load.
+
+    Nodes stand at their coordinates, or else in a computed layout. Parallel links, and the two directions of
+    a duplex link, bow apart. An infeasible result shows the links that block the demand.
+
+    Parameters
+    ----------
+    answer
+        A result or a comparison, of any problem and status.
+    case
+        The case that was solved, or anything that ``trunkline.read`` takes.
+    ax
+        Where to draw; by default a new figure.
+
+    Examples
+    --------
+    >>> import trunkline
+    >>> ax = plot_network(trunkline.solve("trunk", "example:backbone"), "example:backbone")
+    """
+    result = result_of(answer)
+    read = case_for(case, result)
+    return draw_map(axes(ax, (8, 6)), read, _loaded(result, read) if result.links else _bare(result, read))
+
+
+def _loaded(result: Result, case: Case) -> list[Stroke]:
+    position, name = {link: i for i, link in enumerate(case.links.ids)}, channel_namer(case)
+    heaviest = max(link.load for link in result.links) or 1.0
+    strokes = []
+    for link in sorted(result.links, key=lambda link: (-utilisation(link), -link.load)):
+        used = utilisation(link)
+        look = UNBUILT if not link.capacity else EMPTY if link.load <= 1e-9 * link.capacity else band(used)
+        figures = (
+            f"{figure(link.load)} of {figure(link.capacity)}, {share(used)}" if link.capacity else look.name
+        )
+        label = f"{link.id} · {used:.0%}" if len(link.id) <= 8 else f"{used:.0%}"
+        strokes.append(
+            Stroke(
+                position[link.id],
+                link.direction,
+                look,
+                max(link.load, 0) / heaviest,
+                f"{name(link.id, link.direction)}\n{figures}",
+                label if len(result.links) <= _MOST_LABELLED and link.capacity else "",
+            )
+        )
+    return strokes
+
+
+def _bare(result: Result, case: Case) -> list[Stroke]:
+    blocking, name = set(result.details.get("blocking_links", ())), channel_namer(case)
+    other = Look("other link" if blocking else "", GREY, 0)
+    strokes = []
+    for i, (link, kind) in enumerate(zip(case.links.ids, case.links.kind, strict=True)):
+        direction = "forward" if (kind or result.options.get("links")) == "oneway" else "both"
+        if link in blocking:
+            label = link if len(blocking) <= _MOST_LABELLED else ""
+            strokes.append(Stroke(i, direction, _BLOCKING, 1.0, name(link, direction), label))
+        else:
+            strokes.append(Stroke(i, direction, other, 0.02, name(link, direction)))
+    return sorted(strokes, key=lambda stroke: -stroke.weight)

@@ -1,0 +1,96 @@
+"""The page of a result or a comparison."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from trunkline import plots
+from trunkline.comparison import Comparison
+from trunkline.core.case import Case
+from trunkline.core.result import Result
+from trunkline.plots.subjects import results_of
+from trunkline.report import listings
+from trunkline.report.charts import Chart, chart
+from trunkline.report.grid import grid_of
+from trunkline.report.headline import explanation, facts, headline, standing
+from trunkline.report.page import Page, Section
+from trunkline.report.sheets import options_table
+from trunkline.report.views import VIEWS
+
+_ALARM = "CONTRADICTION: "
+
+
+def answer_page(answer: Result | Comparison, case: Case) -> Page:
+    """Return the page. Of a comparison, the map and the tables show the best solution."""
+    result, results = standing(answer), results_of(answer)
+    notes = list(dict.fromkeys(warning for one in results for warning in one.warnings))
+    notes += [f"{one.method} was interrupted: this is its best so far" for one in results if one.interrupted]
+    alarms = [note.removeprefix(_ALARM) for note in notes if note.startswith(_ALARM)]
+    alarms += answer.contradictions if isinstance(answer, Comparison) else ()
+    view = VIEWS.get(result.problem)
+    return Page(
+        title=f"{result.problem} on {result.case or case.name}",
+        status="contradiction" if alarms else result.status,
+        headline=headline(result),
+        explanation=explanation(answer, result),
+        facts=facts(result, view.facts if view else ()),
+        alarms=alarms,
+        warnings=[note for note in notes if not note.startswith(_ALARM)],
+        sections=list(_sections(answer, result, case)),
+    )
+
+
+def map_height(case: Case) -> float:
+    """Return a map's height in inches: more nodes need more room."""
+    return 4.8 if len(case.nodes) <= 12 else 6.6 if len(case.nodes) <= 40 else 8.4
+
+
+def _sections(answer: Result | Comparison, result: Result, case: Case) -> Iterator[Section]:
+    if isinstance(answer, Comparison):
+        lead = "Each gap is to the best bound of any method."
+        yield Section(
+            "Methods", lead, _progress(answer, wide=True), grid_of(listings.methods_listing(answer))
+        )
+    yield _network(result, case)
+
+    charts = [] if isinstance(answer, Comparison) else _progress(answer, wide=not result.links)
+    title = "Progress" if not result.links else "Progress and bottlenecks" if charts else "Bottlenecks"
+    if result.links:
+        caption = "The fullest channels, with load and capacity."
+        plot = partial(plots.plot_bottlenecks, result, case)
+        charts.append(chart("Bottleneck links", caption, plot, wide=not charts))
+    if charts:
+        yield Section(title, charts=charts)
+
+    view = VIEWS.get(result.problem)
+    if view and result.links and (charts := view.charts(answer, result, case)):
+        yield Section(view.title, charts=charts)
+    for title, table in (
+        ("Blocking links", listings.blocking_listing(result, case)),
+        ("Links", listings.links_listing(result, case)),
+        ("Demands", listings.demands_listing(result, case)),
+        ("Routes", listings.routes_listing(result, case)),
+    ):
+        if table.rows:
+            yield Section(title, grid=grid_of(table))
+    if (options := options_table(result)).rows:
+        yield Section("Options and versions", grid=grid_of(options), folded=True)
+
+
+def _network(result: Result, case: Case) -> Section:
+    lead = f"{len(case.nodes):,} nodes, {len(case.links):,} links and {len(case.demands):,} demands."
+    if result.links:
+        lead += f" The solution of {result.method} has {len(result.routes):,} routes."
+        caption = "Colour is utilisation and width is load. Point at a link or a node for its figures."
+    elif result.details.get("blocking_links"):
+        caption = "The marked links together cannot carry the traffic that must cross them."
+    else:
+        caption = "There are no routes, so there are no loads to show."
+    plot = partial(plots.plot_network, result, case)
+    return Section("Network", lead, [chart("", caption, plot, wide=True, height=map_height(case), zoom=True)])
+
+
+def _progress(answer: Result | Comparison, *, wide: bool) -> list[Chart]:
+    if not any(result.history for result in results_of(answer)):
+        return []
+    caption = "The optimum lies between solution and bound. Poor early values may be off the scale."
+    return [chart("Solution and bound over time", caption, partial(plots.plot_progress, answer), wide=wide)]
