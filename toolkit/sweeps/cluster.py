@@ -1,5 +1,7 @@
 """Runs a sweep's jobs on Dask distributed. Cases travel with the jobs and results come back as text."""
 
+import asyncio
+import logging
 import queue
 import threading
 import time
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
 CONNECT_SECONDS = 5.0
 _POLL_SECONDS = 0.1
 _CENSUS_SECONDS = 2.0
+_REPLY_SECONDS = 60.0
 #: Jobs submitted for each thread of the cluster: one running and one ready. Each holds a copy of its case.
 _JOBS_A_THREAD = 2
 
@@ -45,15 +48,26 @@ def run_on_cluster(
     try:
         _Dispatcher(client, address, workers, tell).run(jobs, record, stop)
     finally:
-        with suppress(OSError):  # closing cancels the tasks that are left
+        _close(client)
+
+
+def _close(client: "Client") -> None:
+    """Cancel the tasks that are left. A client that has lost its scheduler would log a traceback."""
+    log = logging.getLogger("distributed.client")
+    disabled, log.disabled = log.disabled, True
+    try:
+        with suppress(OSError):
             client.close(timeout=1)
+    finally:
+        log.disabled = disabled
 
 
 def _connect(address: str) -> "Client":
     from distributed import Client
 
     try:
-        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False, name="trunkline")
+        if asyncio.run(asyncio.wait_for(_is_scheduler(address), CONNECT_SECONDS)):
+            return Client(address, timeout=CONNECT_SECONDS, set_as_default=False, name="trunkline")
     except OSError:
         raise InputError(
             f"no Dask scheduler answers at {address} within {CONNECT_SECONDS:g} s: "
@@ -63,6 +77,15 @@ def _connect(address: str) -> "Client":
         raise InputError(
             f"cannot use the scheduler {address!r}: {error}; an address looks like tcp://HOST:8786"
         ) from None
+    raise InputError(f"{address} is part of a Dask cluster, but not its scheduler")
+
+
+async def _is_scheduler(address: str) -> bool:
+    """Ask who is there. A client would wait for ever on a port that is open but not Dask's."""
+    from distributed import Security, rpc
+
+    async with rpc(address, connection_args=Security().get_connection_args("client")) as peer:
+        return (await peer.identity())["type"] == "Scheduler"
 
 
 class _Dispatcher:
@@ -100,7 +123,7 @@ class _Dispatcher:
         """Return how many jobs may be out at once."""
         if time.monotonic() - self._counted >= _CENSUS_SECONDS:
             try:
-                counts = self._client.sync(self._client.scheduler.ncores, callback_timeout=60)
+                counts = self._client.sync(self._client.scheduler.ncores, callback_timeout=_REPLY_SECONDS)
             except (OSError, AttributeError):  # a client that has lost its scheduler has None for it
                 raise self._lost() from None
             if not counts and self._threads != 0:
@@ -129,16 +152,14 @@ class _Dispatcher:
 
         outcome: Outcome | None
         try:
-            outcome = future.result(timeout=_POLL_SECONDS)
+            outcome = future.result(timeout=_REPLY_SECONDS)
         except KilledWorker:
             outcome = Outcome(error="every Dask worker that tried this run died")
         except Exception as error:
-            if isinstance(error, TimeoutError) and future.status in ("pending", "lost"):
-                future.add_done_callback(
-                    self._done.put
-                )  # its worker died with the result; Dask runs it again
-                return
             self._check_connection()
+            if future.status in ("pending", "lost"):  # its worker died with the result: Dask runs it again
+                future.add_done_callback(self._done.put)
+                return
             outcome = Outcome.of_error(error)
         record(self._submitted.pop(future), outcome or Outcome(error="the cluster cancelled this run"))
         future.release()

@@ -40,11 +40,11 @@ class Impact:
     def severity(self) -> tuple[float, ...]:
         """Sorts the worst first: cut off, infeasible, no solution found, by objective, and then errors."""
         row, value = self.row, _value(self.row)
-        harm = -math.inf if value is None else value if self.maximise else -value
+        harm = -math.inf if value is None else _rounded(value if self.maximise else -value)
         if self.cut_off:
             return 0, -self.cut_off, harm
         if row.status == "infeasible":
-            return 1, row.figures.get("saturation", 1.0), -row.figures.get("least_budget", 0.0)
+            return 1, _rounded(row.figures.get("saturation", 1.0)), -row.figures.get("least_budget", 0.0)
         return (4,) if row.status == "error" else (2,) if value is None else (3, harm)
 
     @property
@@ -104,6 +104,11 @@ def _shortfall(row: "SweepRow") -> str:
     if budget := row.figures.get("least_budget"):
         return f"infeasible, needs a budget over {show(budget)}"
     return "infeasible"
+
+
+def _rounded(value: float) -> float:
+    """Drop the digits that are noise, so that failures which are as bad tie."""
+    return float(f"{value:.7g}")
 
 
 def _value(row: "SweepRow") -> float | None:

@@ -74,7 +74,8 @@ def plan_sweep(
     for _, given in grid:
         methods_of(problem, [method.name for method in chosen], given)
 
-    variants, faults, inputs = [], [], []
+    variants: list[list[_Variant]] = []
+    faults: list[str] = []
     for source in sources:
         try:
             variants.append(list(_variants(problem, source, grid)))
@@ -84,7 +85,8 @@ def plan_sweep(
         raise InputError(*dict.fromkeys(faults))
     _check_size(len(chosen) * sum(1 + failures * len(v.case.links) for own in variants for v in own))
 
-    cells = []
+    cells: list[Cell] = []
+    inputs: list[Path] = []
     for source, label, own in zip(sources, _labels(sources, variants), variants, strict=True):
         if not isinstance(source, Case):
             for reading in dict.fromkeys(_reading(variant.options) for variant in own):
