@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
 from trunkline.plots.heatmap import draw_heatmap
-from trunkline.plots.style import DASHED, INK, ORANGE, Bar, axes, legend, ranked_bars, say
+from trunkline.plots.style import DASHED, HEAT, INK, ORANGE, Bar, axes, legend, ranked_bars, say
 from trunkline.plots.subjects import Answer, case_for, demand_ends, result_of
 from trunkline.plots.text import figure, share, shortened
 from trunkline.preparation import CaseLike
@@ -44,7 +44,7 @@ def plot_blocking(answer: Answer, case: CaseLike, *, ax: Axes | None = None) -> 
     np.add.at(lost, (source, target), [demand["offered"] * demand["blocking"] for demand in demands])
     blocking = np.divide(lost, offered, out=np.full(lost.shape, np.nan), where=offered > 0)
     names = [[shortened(read.nodes.ids[node], 16) for node in nodes] for nodes in (sources, targets)]
-    draw_heatmap(ax, blocking, names[0], names[1], "blocking", max(float(np.nanmax(blocking)), 1e-3))
+    draw_heatmap(ax, blocking, names[0], names[1], "blocking", max(float(np.nanmax(blocking)), 1e-3), HEAT)
     ax.set(xlabel="to", ylabel="from")
     return ax
 
@@ -74,6 +74,8 @@ def plot_worst_pairs(
     demands = [demand for demand in result.details.get("demands", ()) if "blocking" in demand]
     if not demands:
         return say(ax, _NOTHING)
+    if max(demand["blocking"] for demand in demands) < 1e-6:
+        return say(ax, "No pair loses as much as one call in a million.")
     ends = {} if case is None else demand_ends(case_for(case, result))
     bars = [
         Bar(

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,11 +14,12 @@ from trunkline.core.arrays import Floats, Ints
 from trunkline.core.case import Case
 from trunkline.plots.labels import Labeller
 from trunkline.plots.layout import positions
-from trunkline.plots.style import INK, Look, hint, legend, swatch
+from trunkline.plots.style import INK, Look, hint, legend, size_of, swatch
 
 _MOST_ARROWS = 500
 _MOST_VECTORS = 12_000
 _MOST_NAMED = 120
+_BOLD_IN_A_TANGLE = 40
 _MARGIN = 34  # points around the nodes, for their names
 
 
@@ -48,17 +50,22 @@ def draw_map(ax: Axes, case: Case, strokes: Sequence[Stroke]) -> Axes:
     width = thickest * (0.3 + 0.7 * np.sqrt([stroke.weight for stroke in strokes]))
     curves = _curves(xy, ends, 2.2 * thickest + 2)
 
+    # Where the lines would cover the map, as in a large full mesh, only the first are drawn in full.
+    cover = width @ np.hypot(*(curves[:, 2] - curves[:, 0]).T) / max(np.ptp(xy, axis=0).max() ** 2, 1.0)
+    faint = (np.arange(len(strokes)) >= _BOLD_IN_A_TANGLE) & (cover > 0.8)
     looks = sorted({stroke.look for stroke in strokes}, key=lambda look: look.rank)
-    for look in looks:
-        own = [i for i, stroke in enumerate(strokes) if stroke.look == look]
-        layer = 1 + look.rank / 100
+    for look, pale in product(looks, (True, False)):
+        own = [i for i, stroke in enumerate(strokes) if stroke.look == look and faint[i] == pale]
+        if not own:
+            continue
+        layer = (1 if pale else 2) + look.rank / 100
         lines = PathCollection(
             [Path(curves[i], [Path.MOVETO, Path.CURVE3, Path.CURVE3]) for i in own],
             facecolors="none",
             edgecolors=look.colour,
             linewidths=width[own] if look.dashes == "solid" else min(1.2, 0.35 * thickest),
             linestyles=[look.dashes],
-            alpha=float(np.clip(900 / len(own), 0.3, 1)),
+            alpha=float(np.clip(0.25 / cover, 0.02, 0.3) if pale else np.clip(1100 / len(own), 0.4, 1)),
             urls=[hint(strokes[i].hint) for i in own],
             zorder=layer,
             clip_on=False,
@@ -66,7 +73,7 @@ def draw_map(ax: Axes, case: Case, strokes: Sequence[Stroke]) -> Axes:
         )
         ax.add_collection(lines, autolim=False)
         directed = [i for i in own if strokes[i].direction != "both"]
-        if directed and len(strokes) <= _MOST_ARROWS:
+        if directed and not pale and len(strokes) <= _MOST_ARROWS:
             heads = _arrowheads(curves[directed], 2.2 + 1.1 * width[directed])
             ax.add_collection(
                 PolyCollection(list(heads), color=look.colour, lw=0, zorder=layer), autolim=False
@@ -74,20 +81,31 @@ def draw_map(ax: Axes, case: Case, strokes: Sequence[Stroke]) -> Axes:
 
     radius = float(np.clip(19 / np.sqrt(len(xy)), 1.3, 5.0))
     dots = ax.scatter(
-        *xy.T, (2 * radius) ** 2, "white", edgecolors=INK, lw=0.3 * radius, zorder=3, clip_on=False
+        xy[:, 0],
+        xy[:, 1],
+        (2 * radius) ** 2,
+        "white",
+        edgecolors=INK,
+        lw=0.3 * radius,
+        zorder=3,
+        clip_on=False,
     )
     dots.set_urls([hint(name) for name in case.nodes.ids])
     _label(ax, case, strokes, xy, ends, curves, radius)
-    if len(looks) > 1 or (looks and looks[0].name):
-        legend(ax, [(swatch(k.colour, k.dashes, 3.5 if k.dashes == "solid" else 1.3), k.name) for k in looks])
+    entries = [
+        (swatch(k.colour, k.dashes, 3.5 if k.dashes == "solid" else 1.3), k.name) for k in looks if k.name
+    ]
+    if entries:
+        note = (
+            [(swatch(INK, alpha=0.2), f"faint: all but the top {_BOLD_IN_A_TANGLE}")] if faint.any() else []
+        )
+        legend(ax, entries + note)
     return ax
 
 
 def _fit(ax: Axes, xy: Floats) -> Floats:
     """Scale the nodes to fill the axes, so that a unit of data is about a point on paper."""
-    left, bottom, right, top = ax.get_position(original=True).extents
-    room = np.array([right - left, top - bottom]) * ax.figure.bbox.size / ax.figure.dpi * 72
-    room *= 1.18 if ax.figure.get_layout_engine() else 1  # the layout will give the margins to the map
+    room = size_of(ax) * (1.18 if ax.figure.get_layout_engine() else 1)  # a layout gives the map the margins
     inner = np.maximum(room - [3.5 * _MARGIN, 1.2 * _MARGIN], room / 2)
     xy = xy * (inner / np.maximum(np.ptp(xy, axis=0), 1e-9)).min()
     ax.set(xlim=(-room[0] / 2, room[0] / 2), ylim=(-room[1] / 2, room[1] / 2), aspect="equal")
@@ -137,7 +155,8 @@ def _label(
         labeller.beside(xy[node], case.nodes.ids[node], size)
     for i, stroke in enumerate(strokes):
         if stroke.label:
-            places = [_at(curves[i : i + 1], t)[0] for t in (0.5, 0.38, 0.62, 0.28)]
-            labeller.on(
-                places[stroke.direction != "both" :], stroke.label, min(size, 8.0), stroke.look.colour
-            )
+            curve = curves[i : i + 1]
+            places = [_at(curve, t)[0] for t in (0.5, 0.38, 0.62, 0.28)][stroke.direction != "both" :]
+            bow = curve[0, 1] - (curve[0, 0] + curve[0, 2]) / 2
+            outward = bow / np.hypot(*bow) if np.hypot(*bow) > 1 else np.zeros(2)
+            labeller.on(places, outward, stroke.label, min(size, 8.0), stroke.look.colour)

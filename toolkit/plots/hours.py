@@ -2,11 +2,12 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Rectangle
 
 from trunkline.plots.heatmap import draw_heatmap
 from trunkline.plots.style import (
+    AMBER,
     BLUE,
+    COOL,
     DASHED,
     INK,
     PALE,
@@ -15,6 +16,7 @@ from trunkline.plots.style import (
     name_ticks,
     plain_numbers,
     say,
+    size_of,
     swatch,
 )
 from trunkline.plots.subjects import Answer, channel_namer, result_of
@@ -26,7 +28,7 @@ _NOTHING = "The result has no loads by hour."
 def plot_hourly_load(
     answer: Answer, case: CaseLike | None = None, *, count: int = 24, ax: Axes | None = None
 ) -> Axes:
-    """Draw the utilisation of the most loaded channels in each hour, with a frame around each one's peak.
+    """Draw the utilisation of the most loaded channels in each hour, with a dot at each one's peak.
 
     Parameters
     ----------
@@ -52,9 +54,9 @@ def plot_hourly_load(
     hours, name = list(links[0].details["loads"]), channel_namer(case, result)
     shares = np.array([[link.details["loads"][hour] / link.capacity for hour in hours] for link in links])
     rows = [name(link.id, link.direction) for link in links]
-    draw_heatmap(ax, shares, rows, [hour or "all day" for hour in hours], "utilisation", 1.0)
-    for row, peak in enumerate(shares.argmax(axis=1)):
-        ax.add_patch(Rectangle((peak - 0.5, row - 0.5), 1, 1, fill=False, ec="black", lw=1.5, clip_on=False))
+    draw_heatmap(ax, shares, rows, [hour or "all day" for hour in hours], "utilisation", 1.0, COOL)
+    peaks = shares.argmax(axis=1) + min(0.36, 0.03 * len(hours))  # beside the cell's number
+    ax.plot(peaks, range(len(links)), "o", color=AMBER, mec=INK, mew=0.6, ms=5.5, scalex=False, scaley=False)
     return ax
 
 
@@ -83,7 +85,7 @@ def plot_hourly_total(answer: Answer, *, ax: Axes | None = None) -> Axes:
     legend(
         ax, [(swatch(PALE, width=7), "load"), (peaks, "every link at its own peak"), (capacity, "capacity")]
     )
-    room = ax.bbox.width / ax.figure.dpi * 72
+    room = size_of(ax)[0]
     stride = 1 + int(5.5 * min(max(map(len, hours)), 24) * len(hours) // room)
     name_ticks(
         ax.xaxis, range(0, len(hours), stride), [h or "all day" for h in hours[::stride]], 24, size=8.5

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from rich.cells import cell_len
 
 from trunkline.core.arrays import Bools, Floats
 from trunkline.plots.style import INK
-from trunkline.plots.text import fonts, literal, shortened
+from trunkline.plots.text import ems, fonts, literal, shortened
 
 _LONGEST = 22
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 0.8), (-0.8, 0.8), (0.8, -0.8), (-0.8, -0.8)])
@@ -34,13 +33,15 @@ class Labeller:
             places, text, size, {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.75}
         )
 
-    def on(self, places: Sequence[Floats], text: str, size: float, colour: str) -> None:
-        """Write a framed label at the first of the places that is free."""
+    def on(self, places: Sequence[Floats], outward: Floats, text: str, size: float, colour: str) -> None:
+        """Write a framed label at the first free place, moved ``outward`` to leave parallel lines in sight."""
         frame = {"boxstyle": "round,pad=0.22", "fc": "white", "ec": colour, "lw": 0.8}
-        self._write(np.array(places), text, size, frame)
+        clearance = np.abs(outward) @ (_half_size(text, size) + 2)
+        self._write(np.array(places) + clearance * outward, text, size, frame)
 
     def _free(self, places: Floats, half: Floats) -> Bools:
-        return ~(np.abs(self._centres - places[:, None]) < self._halves + half).all(axis=2).any(axis=1)
+        near = np.abs(self._centres - places[:, None]) < self._halves + half
+        return (near[..., 0] & near[..., 1]).sum(axis=1) == 0
 
     def _write(self, places: Floats, text: str, size: float, frame: dict[str, object]) -> None:
         half = _half_size(text, size)
@@ -63,4 +64,4 @@ class Labeller:
 
 
 def _half_size(text: str, size: float) -> Floats:
-    return size * np.array([0.28 * cell_len(shortened(text, _LONGEST)) + 0.1, 0.6])
+    return size * np.array([0.5 * ems(shortened(text, _LONGEST)) + 0.1, 0.6])

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import shortest_path
+from scipy.spatial.distance import cdist
 
 from trunkline.core.arrays import Floats
 from trunkline.core.case import Case
@@ -48,7 +49,7 @@ def _projected(xy: Floats) -> Floats:
 
 def _completed(xy: Floats, graph: csr_array) -> Floats:
     """Put each node that has no coordinates beside its neighbours that have."""
-    known = np.isfinite(xy).all(axis=1)
+    known = np.isfinite(xy[:, 0] + xy[:, 1])
     while not known.all():
         neighbours = graph @ known.astype(float)
         ready = ~known & (neighbours > 0)
@@ -75,8 +76,6 @@ def _by_hops(graph: csr_array) -> Floats:
     left, singular, _ = np.linalg.svd(centred, full_matrices=False)
     xy = _normalised(left[:, :2] * np.sqrt(singular[:2])) * hops.max() + random.normal(0, 0.1, (count, 2))
     if count <= _MOST_REFINED:
-        from scipy.spatial.distance import cdist
-
         inverse = np.divide(1, hops, out=np.zeros_like(hops), where=hops > 0)
         weight = inverse**2
         solver = np.linalg.inv(np.diag(weight.sum(axis=1)) - weight + 1 / count)

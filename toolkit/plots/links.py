@@ -1,11 +1,11 @@
 """Rankings of a result's channels: the fullest, the most valuable and the dearest."""
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import FuncFormatter
 
 from trunkline.core.result import LinkLoad, Result
 from trunkline.plots.style import Bar, axes, band, ranked_bars, say
-from trunkline.plots.subjects import Answer, channel_namer, result_of, utilisation
+from trunkline.plots.subjects import Answer, channel_namer, fullness, result_of, utilisation
 from trunkline.plots.text import figure, share
 from trunkline.preparation import CaseLike
 
@@ -33,7 +33,7 @@ def plot_bottlenecks(
     """
     result, ax = result_of(answer), axes(ax, grid="x")
     name = channel_namer(case, result)
-    links = sorted(result.links, key=lambda c: (-utilisation(c), -(c.details.get("price") or 0), -c.load))
+    links = sorted(result.links, key=fullness)
     bars = [
         Bar(
             name(link.id, link.direction),
@@ -46,7 +46,8 @@ def plot_bottlenecks(
     ]
     if not bars:
         return say(ax, "There is no solution, so no link has a load.")
-    ranked_bars(ax, bars, "utilisation", top=1).xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ranked_bars(ax, bars, "utilisation", top=1 if bars[0].value > 0.2 else None)
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: share(value)))
     return ax
 
 

@@ -6,7 +6,7 @@ from trunkline.core.case import Case
 from trunkline.core.result import Result
 from trunkline.plots.drawing import Stroke, draw_map
 from trunkline.plots.style import EMPTY, GREY, RED, UNBUILT, Look, axes, band
-from trunkline.plots.subjects import Answer, case_for, channel_namer, result_of, utilisation
+from trunkline.plots.subjects import Answer, case_for, channel_namer, fullness, result_of, utilisation
 from trunkline.plots.text import figure, share
 from trunkline.preparation import CaseLike
 
@@ -43,7 +43,7 @@ def _loaded(result: Result, case: Case) -> list[Stroke]:
     position, name = {link: i for i, link in enumerate(case.links.ids)}, channel_namer(case)
     heaviest = max(link.load for link in result.links) or 1.0
     strokes = []
-    for link in sorted(result.links, key=lambda link: (-utilisation(link), -link.load)):
+    for link in sorted(result.links, key=fullness):
         used = utilisation(link)
         look = UNBUILT if not link.capacity else EMPTY if link.load <= 1e-9 * link.capacity else band(used)
         figures = (

@@ -31,7 +31,7 @@ def plot_progress(answer: Answer, *, ax: Axes | None = None) -> Axes:
     ax = axes(ax)
     results = results_of(answer)
     tracks = {i: _track(result) for i, result in enumerate(results) if result.history}
-    if not any(np.isfinite(track[:, 1:]).any() for track in tracks.values()):
+    if not any(map(_has_values, tracks.values())):
         return say(ax, "No solution or bound was reported.")
     entries: list[tuple[Artist, str]] = []
     for i, track in tracks.items():
@@ -51,9 +51,12 @@ def plot_progress(answer: Answer, *, ax: Axes | None = None) -> Axes:
     if max(ends) > 20 * min(ends):
         ax.set_xscale("log")
     else:
-        ax.set_xlim(left=0)
+        ax.locator_params(axis="x", nbins=6)
+        left, right = ax.get_xlim()
+        ax.set_xlim(max(0, min(left, 0.8 * max(ends))), max(right, 1.01 * max(ends)))
     ax.set(xlabel="seconds", ylabel=entry(results[0].problem).problem_class.objective_name)
-    ax.set_ylim(*_limits(list(tracks.values())))
+    answered = [track for i, track in tracks.items() if results[i].status != "unknown"]
+    ax.set_ylim(*_limits(answered if any(map(_has_values, answered)) else list(tracks.values())))
     plain_numbers(ax.xaxis)
     plain_numbers(ax.yaxis)
     return ax
@@ -63,10 +66,12 @@ def _track(result: Result) -> Floats:
     """Return rows of seconds, objective and bound, to the end of the run, with NaN for what is not known."""
     rows = [(point["seconds"], point["objective"], point["bound"]) for point in result.history]
     track = np.array([*rows, (result.seconds, result.objective, result.bound)], float)
-    if result.status == "infeasible":
-        track[-1, 1:] = track[-2, 1:]
     track[:, 0] = np.maximum.accumulate(np.maximum(track[:, 0], 1e-4))
     return track
+
+
+def _has_values(track: Floats) -> bool:
+    return bool(np.isfinite(track[:, 1:]).any())
 
 
 def _limits(tracks: list[Floats]) -> tuple[float, float]:
@@ -75,7 +80,7 @@ def _limits(tracks: list[Floats]) -> tuple[float, float]:
     values = np.concatenate([track[:, 1:].ravel() for track in tracks])
     final = final if np.isfinite(final).any() else values
     low, high = np.nanmin(final), np.nanmax(final)
-    reach = max(1.5 * (high - low), 0.1 * abs(high))
+    reach = max(0.75 * (high - low), 0.1 * abs(high))
     near = values[(values >= low - reach) & (values <= high + reach)]
     low, high = near.min(), near.max()
     margin = 0.08 * (high - low) if high - low > 1e-5 * abs(high) else 0.01 * abs(high) or 1.0

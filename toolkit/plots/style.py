@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -12,6 +13,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from trunkline.core.arrays import Floats
 from trunkline.plots.text import figure, fonts, literal
 
 INK, MUTED, RULE, GREY = "#1c2733", "#5d6b7a", "#e1e6eb", "#a9b3be"
@@ -20,7 +22,8 @@ PALE, BLUE, AMBER, ORANGE, RED = "#92c0e0", "#2f7ab8", "#f2bb3c", "#e8702a", "#a
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#555555", "#8c6d31")
 MARKERS = "osD^vPX<>"
 HEAT = LinearSegmentedColormap.from_list("heat", ["#fffbea", "#fbdf8b", "#f0953f", "#c9352b", "#6d0a24"])
-DASHED = (0, (3.5, 2.2))
+COOL = LinearSegmentedColormap.from_list("cool", ["#fbfdfe", "#dcebf5", "#a9cde6", "#5b9fd0", "#174f8a"])
+DASHED, DOTTED = (0, (3.5, 2.2)), (0, (1, 2))
 HINT_SCHEME = "data:,"
 
 
@@ -34,7 +37,7 @@ class Look:
     dashes: Any = "solid"
 
 
-UNBUILT = Look("no capacity", GREY, 0, (0, (1, 2.5)))
+UNBUILT = Look("no capacity", MUTED, 0, DOTTED)
 EMPTY = Look("empty", GREY, 1, DASHED)
 _BANDS = (
     (0.5, Look("under 50%", PALE, 2)),
@@ -73,6 +76,11 @@ def axes(ax: Axes | None, size: tuple[float, float] = (6.4, 4.0), grid: str = "y
     return ax
 
 
+def size_of(ax: Axes) -> Floats:
+    """Return the width and height of the axes in points, before any layout engine has had its say."""
+    return np.array(ax.get_position(original=True).size) * ax.figure.bbox.size / ax.figure.dpi * 72
+
+
 def say(ax: Axes, text: str) -> Axes:
     """Put a sentence in the place of a plot that has nothing to show."""
     ax.set_axis_off()
@@ -98,15 +106,13 @@ def name_ticks(
 
 def swatch(colour: str, dashes: Any = "solid", width: float = 1.8, **style: Any) -> Line2D:
     """Return a line for a legend."""
-    return Line2D([], [], color=colour, linestyle=dashes, linewidth=width, **style)
+    return Line2D([], [], color=colour, linestyle=dashes, linewidth=width, solid_capstyle="butt", **style)
 
 
-def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], title: str = "") -> None:
+def legend(ax: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
     """Put a legend above the axes, in as many columns as fit."""
     names = [literal(name, 40) for _, name in entries]
-    if title:
-        entries, names = [(swatch("none"), title), *entries], [title, *names]
-    room = ax.bbox.width / ax.figure.dpi * 72 * 1.1
+    room = size_of(ax)[0] * 1.1
     widths = [34 + 5.0 * len(name) for name in names]
     columns = len(names) if sum(widths) <= room else max(1, int(room // max(widths)))
     # Labels are set afterwards: Matplotlib drops an entry whose label starts with an underscore.

@@ -48,6 +48,11 @@ def utilisation(link: LinkLoad) -> float:
     return round(link.load / link.capacity, 6) if link.capacity else 0.0
 
 
+def fullness(link: LinkLoad) -> tuple[float, float, float]:
+    """Sort the fullest channels first; among equals, those with the higher price, and then load."""
+    return -utilisation(link), -(link.details.get("price") or 0), -link.load
+
+
 def _ends(case: Case, table: Links | Demands) -> dict[str, tuple[str, str]]:
     nodes, rows = case.nodes.ids, zip(table.ids, table.source.tolist(), table.target.tolist(), strict=True)
     return {name: (nodes[source], nodes[target]) for name, source, target in rows}

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
 from trunkline.catalogue import entry
+from trunkline.core.arrays import Floats
 from trunkline.core.errors import InputError, suggest
 from trunkline.plots.style import (
     DASHED,
@@ -56,6 +57,12 @@ def plot_sweep(
         The one case to show; by default all.
     ax
         Where to draw; by default a new figure.
+
+    Examples
+    --------
+    >>> import tempfile, trunkline
+    >>> with tempfile.TemporaryDirectory() as out:
+    ...     ax = plot_sweep(trunkline.sweep("trunk", "example:backbone", vary={"scale": [0.5, 1]}, out=out))
     """
     choices = (*sweep.varied, "case", "method")
     against = against or choices[0]
@@ -65,7 +72,7 @@ def plot_sweep(
     ax = axes(ax)
     rows = [row for row in sweep.rows if row.failure is None and name in (None, row.case)]
     fields = (measure, "bound") if measure == "objective" else (measure,)
-    if all(getattr(row, field) is None for row in rows for field in fields):
+    if all(_value(row, field) is None for row in rows for field in fields):
         return say(ax, f"No run has {'a solution' if measure == 'objective' else 'this figure'}.")
 
     values = [_factors(row).get(against) for row in rows]
@@ -80,14 +87,14 @@ def plot_sweep(
         colour, marker = SERIES[i % len(SERIES)], MARKERS[(i + i // len(SERIES)) % len(MARKERS)]
         shift = 0 if numeric else 0.5 * (i - (len(series) - 1) / 2) / len(series)
         for field in reversed(fields):
-            y = np.array([getattr(rows[row], field) for row in own], float)
+            y = np.array([_value(rows[row], field) for row in own], float)
             _line(ax, x[own] + shift, y, colour, marker, joined=numeric, bound=field == "bound")
-        if label:
+        if label and any(_value(rows[row], field) is not None for row in own for field in fields):
             entries.append((swatch(colour, marker=marker, ms=4.5), label))
     entries = entries[:_MOST_NAMED]
     if len(series) > _MOST_NAMED:
         entries.append((swatch("none"), f"and {len(series) - _MOST_NAMED} more"))
-    if "bound" in fields and any(row.bound is not None for row in rows):
+    if "bound" in fields and any(_value(row, "bound") is not None for row in rows):
         entries += [] if entries else [(swatch(SERIES[0], marker="o", ms=4.5), "solution")]
         entries.append((swatch(MUTED, DASHED, 1.2, marker="o", mfc="white", ms=6), "bound"))
     if len(hopeless := np.unique(x[[row.status == "infeasible" for row in rows]])):
@@ -114,6 +121,11 @@ def plot_sweep(
     return ax
 
 
+def _value(row: SweepRow, field: str) -> float | None:
+    """A run that found nothing may have a bound, but near infeasibility that is too large to share a scale."""
+    return None if field == "bound" and row.status == "unknown" else getattr(row, field)
+
+
 def _factors(row: SweepRow) -> dict[str, Any]:
     return {"case": row.case, "method": row.method, **row.settings}
 
@@ -131,7 +143,7 @@ def _series(rows: Sequence[SweepRow], against: str) -> dict[str, list[int]]:
     return series
 
 
-def _line(ax: Axes, x: Any, y: Any, colour: str, marker: str, *, joined: bool, bound: bool) -> None:
+def _line(ax: Axes, x: Floats, y: Floats, colour: str, marker: str, *, joined: bool, bound: bool) -> None:
     places, known = np.unique(x), np.isfinite(y)
     medians = [np.median(y[at]) if (at := known & (x == place)).any() else np.nan for place in places]
     dashes = "none" if not joined else DASHED if bound else "solid"

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
+from rich.cells import cell_len
+
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 #: Fonts that hold Chinese, Japanese or Korean, and then Matplotlib's own font of placeholders.
 _FALLBACKS = (
@@ -21,9 +23,17 @@ _FALLBACKS = (
 )
 
 
+def ems(text: str) -> float:
+    """Estimate a text's width in units of its font size, with no font at hand."""
+    return sum(1.0 if c in "MWmw@" else 0.7 if c.isupper() else 0.56 * cell_len(c) for c in text)
+
+
 def shortened(text: str, most: int) -> str:
-    """Cut a long name in the middle, since names often differ only at the end."""
-    return text if len(text) <= most else f"{text[: most // 2]}…{text[most // 2 + 1 - most :]}"
+    """Cut a name to the room of ``most`` usual letters: in the middle, as names often differ only at the end."""
+    if 2 * len(text) <= most:
+        return text
+    keep = min(most, max(3, int(0.64 * most * len(text) / (ems(text) or 1))))
+    return text if len(text) <= keep else f"{text[: keep // 2]}…{text[keep // 2 + 1 - keep :]}"
 
 
 def literal(text: str, most: int = 60) -> str:

@@ -12,36 +12,35 @@ from trunkline.report import listings
 from trunkline.report.charts import Chart, chart
 from trunkline.report.grid import grid_of
 from trunkline.report.headline import explanation, facts, headline, standing
-from trunkline.report.page import Page, Section
+from trunkline.report.page import Page, Section, sort_notes
 from trunkline.report.sheets import options_table
 from trunkline.report.views import VIEWS
-
-_ALARM = "CONTRADICTION: "
 
 
 def answer_page(answer: Result | Comparison, case: Case) -> Page:
     """Return the page. Of a comparison, the map and the tables show the best solution."""
     result, results = standing(answer), results_of(answer)
-    notes = list(dict.fromkeys(warning for one in results for warning in one.warnings))
-    notes += [f"{one.method} was interrupted: this is its best so far" for one in results if one.interrupted]
-    alarms = [note.removeprefix(_ALARM) for note in notes if note.startswith(_ALARM)]
+    alarms, warnings = sort_notes(warning for one in results for warning in one.warnings)
+    warnings += [
+        f"{one.method} was interrupted: this is its best so far" for one in results if one.interrupted
+    ]
     alarms += answer.contradictions if isinstance(answer, Comparison) else ()
     view = VIEWS.get(result.problem)
     return Page(
         title=f"{result.problem} on {result.case or case.name}",
         status="contradiction" if alarms else result.status,
-        headline=headline(result),
+        headline="The results contradict each other." if alarms else headline(result),
         explanation=explanation(answer, result),
         facts=facts(result, view.facts if view else ()),
         alarms=alarms,
-        warnings=[note for note in notes if not note.startswith(_ALARM)],
+        warnings=warnings,
         sections=list(_sections(answer, result, case)),
     )
 
 
 def map_height(case: Case) -> float:
     """Return a map's height in inches: more nodes need more room."""
-    return 4.8 if len(case.nodes) <= 12 else 6.6 if len(case.nodes) <= 40 else 8.4
+    return 5.4 if len(case.nodes) <= 12 else 6.6 if len(case.nodes) <= 40 else 8.4
 
 
 def _sections(answer: Result | Comparison, result: Result, case: Case) -> Iterator[Section]:
@@ -57,7 +56,7 @@ def _sections(answer: Result | Comparison, result: Result, case: Case) -> Iterat
     if result.links:
         caption = "The fullest channels, with load and capacity."
         plot = partial(plots.plot_bottlenecks, result, case)
-        charts.append(chart("Bottleneck links", caption, plot, wide=not charts))
+        charts.append(chart("Bottleneck links" if charts else "", caption, plot, wide=not charts))
     if charts:
         yield Section(title, charts=charts)
 
@@ -90,7 +89,7 @@ def _network(result: Result, case: Case) -> Section:
 
 
 def _progress(answer: Result | Comparison, *, wide: bool) -> list[Chart]:
-    if not any(result.history for result in results_of(answer)):
+    if not any(result.history and result.status != "infeasible" for result in results_of(answer)):
         return []
-    caption = "The optimum lies between solution and bound. Poor early values may be off the scale."
+    caption = "The optimum lies between solution and bound. Early values may be off scale."
     return [chart("Solution and bound over time", caption, partial(plots.plot_progress, answer), wide=wide)]

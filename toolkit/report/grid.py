@@ -10,13 +10,14 @@ from trunkline.data.tabular import OutputTable
 from trunkline.plots.text import figure
 
 BLANK = "–"
+_LONGEST_NAME = 24
 _SHARES = ("utilisation", "blocking", "saving", "saturation")
 _IN_FULL = ("objective", "bound", "intact")
 
 
 @dataclass(frozen=True)
 class Column:
-    """``kind`` is ``text``, ``status``, ``number``, or ``share`` for a percentage with a bar behind it."""
+    """``kind`` is ``name``, ``text`` (which may wrap), ``status``, ``number`` or ``share`` (with a bar)."""
 
     title: str
     kind: str
@@ -42,7 +43,8 @@ def grid_of(table: OutputTable) -> Grid:
             kind = "share" if name.endswith(_SHARES) else "number"
             cells.append(_numbers(name, values, known))
         else:
-            kind = "status" if name == "status" else "text"
+            long = any(len(str(value)) > _LONGEST_NAME for value in known)
+            kind = "status" if name == "status" else "text" if long else "name"
             cells.append(
                 [value if value and type(value) is str else written(name, value) for value in values]
             )
@@ -59,7 +61,7 @@ def written(name: str, value: Any) -> str:
     if not isinstance(value, int | float):
         return str(value)
     if name.endswith(_SHARES):
-        return f"{value:.1%}" if name == "utilisation" else f"{value:.2%}"
+        return f"{value:.1%}" if name == "utilisation" else percent(value) if value else "0%"
     if "gap" in name.replace("_", " ").split():
         return percent(value)
     if name == "harm":

@@ -34,10 +34,11 @@ def headline(result: Result) -> str:
         limit = f"the {name} cannot be {'above' if problem.maximise else 'below'} {show(result.bound)}"
         return f"A bound alone: {limit}." if result.status == "bound" else f"No solution was found; {limit}."
     if result.gap is None:
-        return f"The {name} is {value}, with no bound to say how far from the best possible that is."
+        return f"The {name} is {value}, and no bound says how far from the best possible that is."
+    scope = " on the candidate paths" if result.bound_scope == "candidate paths" else ""
     if result.status == "optimal":
-        return f"The {name} is {value}, which is optimal: the gap is {percent(result.gap)}."
-    return f"The {name} is {value}, within {percent(result.gap)} of the best possible."
+        return f"The {name} is {value}, which is optimal{scope}: the gap is {percent(result.gap)}."
+    return f"The {name} is {value}, within {percent(result.gap)} of the best possible{scope}."
 
 
 def explanation(answer: Result | Comparison, result: Result) -> str:

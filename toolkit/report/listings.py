@@ -7,7 +7,7 @@ from trunkline.comparison import Comparison
 from trunkline.core.case import Case
 from trunkline.core.result import Result
 from trunkline.data.tabular import OutputTable
-from trunkline.plots.subjects import demand_ends, link_ends, utilisation
+from trunkline.plots.subjects import demand_ends, fullness, link_ends
 from trunkline.report.sheets import links_table, records_table, routes_table
 
 
@@ -24,7 +24,7 @@ def methods_listing(comparison: Comparison) -> OutputTable:
 def links_listing(result: Result, case: Case) -> OutputTable:
     """Return a row a channel, the fullest first."""
     table, ends = links_table(result), link_ends(case)
-    pairs = sorted(zip(result.links, table.rows, strict=True), key=lambda p: (-utilisation(p[0]), -p[0].load))
+    pairs = sorted(zip(result.links, table.rows, strict=True), key=lambda pair: fullness(pair[0]))
     rows = [
         [link.id, *ends[link.id][:: -1 if link.direction == "backward" else 1], *row[1:]]
         for link, row in pairs

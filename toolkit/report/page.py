@@ -1,6 +1,6 @@
 """What a page is made of, and its HTML. The template escapes every text that it is given."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -8,6 +8,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from trunkline import __version__
 from trunkline.report.charts import Chart
 from trunkline.report.grid import Grid
+
+_ALARM = "CONTRADICTION: "
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,13 @@ class Page:
     alarms: Sequence[str] = ()
     warnings: Sequence[str] = ()
     sections: Sequence[Section] = ()
+
+
+def sort_notes(notes: Iterable[str]) -> tuple[list[str], list[str]]:
+    """Split results' warnings into contradictions and the rest, with each said once."""
+    distinct = dict.fromkeys(notes)
+    alarms = [note.removeprefix(_ALARM) for note in distinct if note.startswith(_ALARM)]
+    return alarms, [note for note in distinct if not note.startswith(_ALARM)]
 
 
 def render(page: Page) -> str:

@@ -1,6 +1,5 @@
 """The page of a sweep."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -11,44 +10,70 @@ from trunkline.core.case import Case
 from trunkline.core.errors import some
 from trunkline.core.result import percent, show
 from trunkline.data.tabular import OutputTable
-from trunkline.plots.harm import Harm, harms
+from trunkline.plots.failures import harm
 from trunkline.plots.subjects import link_ends
 from trunkline.plots.text import settings_text
 from trunkline.report.answer_page import map_height
 from trunkline.report.charts import chart
 from trunkline.report.grid import grid_of
-from trunkline.report.page import Fact, Page, Section
+from trunkline.report.page import Fact, Page, Section, sort_notes
+from trunkline.sweeps.columns import run_label
+from trunkline.sweeps.failures import Impact, verdict
 from trunkline.sweeps.table import Sweep
 
 _MOST_CASES = 6
+_MOST_RANKINGS = 3
+_MOST_NOTES = 8
 
 
 def sweep_page(sweep: Sweep, case: Case | None) -> Page:
     """Return the page. ``case`` is the sweep's first case, whose failures go on a map."""
     names = list(dict.fromkeys(row.case for row in sweep.rows))
-    ranked, count = harms(sweep), Counter(row.status for row in sweep.rows)
+    rankings = sorted(enumerate(sweep.failures()), key=lambda numbered: _urgency(numbered[1][0]))
+    count = Counter(row.status for row in sweep.rows)
     gaps = [row.gap for row in sweep.rows if row.gap is not None]
-    seconds = sum(row.seconds or 0 for row in sweep.rows)
-    warnings = [
-        f"{times} of the runs failed: {message}"
-        for message, times in Counter(r.message for r in sweep.rows if r.status == "error").most_common(5)
-    ]
-    if len(names) > _MOST_CASES and (sweep.varied or ranked):
-        warnings.append(f"the first {_MOST_CASES} cases have charts of their own; the tables hold them all")
+    alarms, warnings = sort_notes(_notes(sweep))
+    if len(warnings) > _MOST_NOTES:
+        warnings[_MOST_NOTES:] = [f"and {len(warnings) - _MOST_NOTES:,} more, in the runs' result files"]
+    explanation = _plan(sweep)
+    if len(rankings) > 1:
+        explanation = (
+            f"That is for {_label(rankings[0][1])}, the worst of {len(rankings)} studies. {explanation}"
+        )
     return Page(
         title=f"{sweep.problem} on {some(names, 3) or 'no case'}",
-        status="sweep",
-        headline=_failure_headline(sweep, ranked) if ranked else _headline(sweep),
-        explanation=_plan(sweep),
+        status="contradiction" if alarms else "sweep",
+        headline=verdict(rankings[0][1]) if rankings else _headline(sweep),
+        explanation=explanation,
         facts=[
             Fact("runs", f"{len(sweep.rows):,}"),
             *(Fact(status, f"{times:,}") for status, times in count.most_common()),
             *([Fact("largest gap", percent(max(gaps)))] if gaps else []),
-            Fact("time", f"{seconds:,.1f} s", "of all runs together"),
+            Fact("time", f"{sum(row.seconds or 0 for row in sweep.rows):,.1f} s", "of all runs"),
         ],
+        alarms=alarms,
         warnings=warnings,
-        sections=[*_failures(sweep, ranked, case, names), *_studies(sweep, names), _runs(sweep)],
+        sections=[*_failures(sweep, rankings, case), *_studies(sweep, names), _runs(sweep)],
     )
+
+
+def _notes(sweep: Sweep) -> Iterator[str]:
+    if sweep.missing:
+        yield f"the sweep was interrupted: {sweep.missing:,} runs are missing"
+    for message, times in Counter(row.message for row in sweep.rows if row.status == "error").most_common():
+        yield f"{times:,} of the runs failed: {message}"
+    yield from (warning for row in sweep.rows for warning in row.warnings)
+
+
+def _urgency(worst: Impact) -> tuple[float, ...]:
+    """Order rankings by their worst failure. One whose intact network is infeasible tells nothing."""
+    moot = worst.intact is not None and worst.intact.status == "infeasible"
+    return moot, worst.severity[0], -(harm(worst) or 0), *worst.severity[1:]
+
+
+def _label(ranking: Sequence[Impact]) -> str:
+    row = ranking[0].row
+    return run_label(row.case, row.method, row.settings)
 
 
 def _headline(sweep: Sweep) -> str:
@@ -59,23 +84,6 @@ def _headline(sweep: Sweep) -> str:
     low, high = show(min(values)), show(max(values))
     span = f"is {low}" if low == high else f"goes from {low} to {high}"
     return f"{len(values):,} of {len(sweep.rows):,} runs have a solution, and the {name} {span}."
-
-
-def _failure_headline(sweep: Sweep, ranked: Sequence[Harm]) -> str:
-    problem, worst = entry(sweep.problem).problem_class, ranked[0]
-    if worst.harm is None:
-        return _headline(sweep)
-    where = f" in {worst.case}" if len({harm.case for harm in ranked}) > 1 else ""
-    if math.isinf(worst.harm):
-        fatal = [harm.link for harm in ranked if harm.harm == math.inf and harm.case == worst.case]
-        which = fatal[0] if len(fatal) == 1 else f"any one of {some(fatal, 4)}"
-        when = f" at {settings_text(worst.settings)}" if worst.settings and len(fatal) == 1 else ""
-        return f"Losing {which}{where} leaves no solution{when or ' at some settings' * bool(sweep.varied)}."
-    if worst.harm <= 0:
-        return f"No failure that was solved makes the {problem.objective_name} worse."
-    change = f"{'falls' if problem.maximise else 'rises'} by {percent(worst.harm)}"
-    when = f" at {settings_text(worst.settings)}" if worst.settings else ""
-    return f"Losing {worst.link}{where} hurts most: the {problem.objective_name} {change}{when}."
 
 
 def _plan(sweep: Sweep) -> str:
@@ -90,47 +98,36 @@ def _plan(sweep: Sweep) -> str:
     return " ".join(parts)
 
 
-def _failures(sweep: Sweep, ranked: Sequence[Harm], case: Case | None, names: list[str]) -> Iterator[Section]:
-    if not ranked:
+def _failures(sweep: Sweep, rankings: list[tuple[int, list[Impact]]], case: Case | None) -> Iterator[Section]:
+    if not rankings:
         return
-    charts, ends = [], link_ends(case) if case else {}
-    for name in names[:_MOST_CASES]:
-        count, suffix = sum(harm.case == name for harm in ranked), f": {name}" * (len(names) > 1)
-        own = case if name == names[0] else None
-        if own is not None and count:
+    first, charts = sweep.rows[0].case, []
+    for number, ranking in rankings[:_MOST_RANKINGS]:
+        own = case if ranking[0].row.case == first else None
+        suffix = f": {_label(ranking)}" if len(rankings) > 1 else ""
+        if own is not None:
             caption = "Each link is coloured by what its loss does. Point at a link for its figures."
-            plot = partial(plots.plot_failure_map, sweep, own, name=name)
+            plot = partial(plots.plot_failure_map, sweep, own, ranking=number)
             charts.append(
                 chart(f"On the map{suffix}", caption, plot, wide=True, height=map_height(own), zoom=True)
             )
-        if count:
-            plot = partial(plots.plot_failures, sweep, own, name=name)
-            height = 0.9 + 0.27 * min(count, 15)
-            charts.append(chart(f"The worst failures{suffix}", "", plot, wide=True, height=height))
-    rows = [
-        [
-            *[harm.case] * (len(names) > 1),
-            harm.link,
-            *(ends.get(harm.link, (None, None)) if harm.case == names[0] else (None, None)),
-            *(harm.status, harm.harm, harm.objective, harm.intact, settings_text(harm.settings)),
-        ]
-        for harm in ranked
-    ]
-    header = [
-        *["case"] * (len(names) > 1),
-        "link",
-        "from",
-        "to",
-        "status",
-        "harm",
-        "objective",
-        "intact",
-        "at",
-    ]
-    lead = (
-        "Harm is how much worse the best solution gets than with the network intact, "
-        "at the settings where that is most. A failure that leaves no solution is the worst."
-    )
+        plot = partial(plots.plot_failures, sweep, own, ranking=number)
+        height = 0.9 + 0.27 * min(len(ranking), 15)
+        charts.append(chart(f"The worst failures{suffix}", "", plot, wide=True, height=height))
+
+    ends, rows = link_ends(case) if case else {}, []
+    for _, ranking in rankings:
+        for impact in ranking:
+            row, intact = impact.row, impact.intact and impact.intact.objective
+            where = ends.get(row.failure or "", ("", "")) if row.case == first else ("", "")
+            study = _label(ranking) if len(rankings) > 1 else None
+            rows.append(
+                [study, row.failure, *where, row.status, harm(impact), row.objective, intact, impact.effect]
+            )
+    header = ["study", "link", "from", "to", "status", "harm", "objective", "intact", "effect"]
+    lead = "Harm is how much worse the answer is than in the same run with the network intact."
+    if len(rankings) > _MOST_RANKINGS:
+        lead += f" The {_MOST_RANKINGS} worst of {len(rankings)} studies are drawn; the table holds them all."
     yield Section("Failures", lead, charts, grid_of(OutputTable(header, rows)))
 
 
@@ -149,7 +146,10 @@ def _studies(sweep: Sweep, names: list[str]) -> Iterator[Section]:
             for measure in ("objective", second)
             if any(row.case == name for row in intact)
         ]
-        lead = "A line joins the medians over seeds." if "seed" in sweep.varied and varied != "seed" else ""
+        lead = "With the network intact. " if len(intact) < len(sweep.rows) else ""
+        lead += "A line joins the medians over seeds." if "seed" in sweep.varied and varied != "seed" else ""
+        if len(names) > _MOST_CASES:
+            lead += f" The first {_MOST_CASES} cases are drawn; the table of runs holds them all."
         yield Section(f"Against {varied}", lead, charts)
     if not sweep.varied and len(intact) > 1:
         against = "case" if len(names) > 1 else "method"

@@ -63,11 +63,13 @@ def _budget(answer: Result | Comparison, result: Result, case: Case) -> list[Cha
 
 
 def _hours(answer: Result | Comparison, result: Result, case: Case) -> list[Chart]:
+    if len(result.details.get("hours", ())) < 2:
+        return []
     built = sum(bool(link.capacity) for link in result.links)
     return [
         chart(
             "Each link through the day",
-            "The channels with the most load. A frame marks the hour that sets a channel's size.",
+            "Utilisation in percent, of the channels with the most load. A dot marks each one's busiest hour.",
             partial(plots.plot_hourly_load, result, case),
             wide=True,
             height=1.0 + 0.25 * min(max(built, 4), 24),
@@ -103,7 +105,7 @@ VIEWS: Mapping[str, View] = {
     "trunk": View("Shadow prices", _prices),
     "delay": View("Delay against load", _delay),
     "single-path": View("Delay against load", _delay),
-    "budget": View("Cost against delay", _budget, ("cost", "budget")),
+    "budget": View("Cost against delay", _budget, ("cost", "budget", "least_budget")),
     "multihour": View("Load by hour", _hours, ("all_day_cost", "saving")),
     "sequence": View("Blocking by pair", _blocking, ("offered", "blocking", "worst_blocking")),
 }
