@@ -1,0 +1,156 @@
+"""A call-by-call simulation of sequential routing. It shares nothing with the flow equations that it judges.
+
+Holding times are exponential with mean 1. Poisson calls and departures come from one race of exponential clocks.
+A demand of another peakedness is a renewal process, with gamma intervals shaped to give it that peakedness.
+"""
+
+import heapq
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from trunkline.core.arrays import Floats, Ints
+from trunkline.core.kernel import kernel
+from trunkline.core.overflow import Scheme
+from trunkline.core.problems.sequence import Sequence
+from trunkline.core.solution import Solution
+
+BATCHES = 20
+#: In mean holding times: the least warm-up, and the least batch whose mean is nearly independent of the last.
+_WARM_UP, _SHORTEST_BATCH = 15.0, 2.0
+_CALLS_A_SLICE = 1_000_000
+
+
+class _Sources(NamedTuple):
+    """Poisson demands by cumulative rate, with a guide table into it; and the renewal demands."""
+
+    cumulative: Floats
+    guide: Ints
+    renewal: Ints
+    shape: Floats
+    scale: Floats
+
+
+class _Exchange(NamedTuple):
+    """The network's state: free circuits, the routes of the ``active[0]`` calls, and the next renewal arrivals."""
+
+    free: Ints
+    calls: Ints
+    active: Ints
+    due: Floats
+
+
+def gamma_shapes(erlangs: Floats, peakedness: Floats) -> tuple[Floats, Floats]:
+    """Return the gamma shapes that give these peakednesses, and the peakednesses that they do give.
+
+    On infinitely many circuits a renewal stream has z = 1/(1 − φ) − a, where φ = E[exp(−interval)]. Even
+    evenly spaced calls have z above ½, so a lower one is not reached.
+    """
+    low, high = np.full(len(erlangs), -14.0), np.full(len(erlangs), 10.0)
+    for _ in range(60):
+        middle = (low + high) / 2
+        shape = np.exp(middle)
+        reached = -1 / np.expm1(-shape * np.log1p(1 / (erlangs * shape))) - erlangs
+        low, high = np.where(reached > peakedness, middle, low), np.where(reached > peakedness, high, middle)
+    return shape, reached
+
+
+def _sources(erlangs: Floats, peakedness: Floats) -> _Sources:
+    renewal = np.flatnonzero(peakedness != 1)
+    cumulative = np.cumsum(np.where(peakedness == 1, erlangs, 0.0))
+    steps = np.arange(4 * len(erlangs)) * cumulative[-1] / (4 * len(erlangs))
+    shape = gamma_shapes(erlangs[renewal], peakedness[renewal])[0]
+    return _Sources(
+        cumulative, np.searchsorted(cumulative, steps), renewal, shape, 1 / (erlangs[renewal] * shape)
+    )
+
+
+def batches(
+    problem: Sequence, solution: Solution, calls: float, seed: int, stop: Callable[[], bool]
+) -> Iterator[tuple[Ints, Floats]]:
+    """After a warm-up, yield the calls arrived and carried for each demand in ``BATCHES`` batches.
+
+    Together they hold about ``calls`` calls, or more where a batch would be too short. ``stop`` ends it early.
+    """
+    scheme, order = problem.scheme_of(solution)
+    random, total = np.random.default_rng(seed), float(problem.flow.sum())
+    sources, circuits = _sources(problem.flow, problem.demands.peakedness), problem.capacity.astype(np.int64)
+    due = random.random(len(sources.shape)) * random.gamma(
+        sources.shape + 1, sources.scale
+    )  # in steady state
+    room = int(min(circuits.sum(), 20 * total + 1e6)) + 1
+    exchange = _Exchange(circuits, np.zeros(room, np.int32), np.zeros(1, np.int64), due)
+    length = max(calls / total / BATCHES, _SHORTEST_BATCH)
+    for batch in range(BATCHES + 1):
+        arrived, carried = np.zeros(len(problem.flow), np.int64), np.zeros(len(order), np.int64)
+        duration = length if batch else max(_WARM_UP, length)
+        slices = math.ceil(duration * total / _CALLS_A_SLICE)
+        for _ in range(slices):
+            if stop():
+                return
+            _advance(
+                scheme, sources, exchange, duration / slices, int(random.integers(2**31)), arrived, carried
+            )
+        if batch:
+            yield arrived, np.bincount(solution.demand[order], carried, len(arrived)).astype(float)
+
+
+@kernel
+def _advance(
+    scheme: Scheme,
+    sources: _Sources,
+    exchange: _Exchange,
+    duration: float,
+    seed: int,
+    arrived: Ints,
+    carried: Ints,
+) -> None:
+    """Simulate for a time, counting the calls that arrive for each demand and are carried on each route."""
+    np.random.seed(seed)
+    first, one, two = scheme
+    cumulative, guide = sources.cumulative, sources.guide
+    free, calls, active = exchange.free, exchange.calls, exchange.active[0]
+    waiting = [(exchange.due[i], i) for i in range(len(exchange.due))]
+    waiting.append((duration, -1))
+    heapq.heapify(waiting)
+    now, rate = 0.0, cumulative[-1]
+    while True:
+        now += np.random.exponential(1.0) / (rate + active)
+        if now >= waiting[0][0]:
+            now, stream = waiting[0]
+            if stream < 0:
+                break
+            heapq.heapreplace(
+                waiting, (now + np.random.gamma(sources.shape[stream], sources.scale[stream]), stream)
+            )
+            demand = sources.renewal[stream]
+        else:
+            draw = np.random.random() * (rate + active)
+            if draw >= rate:
+                ending = min(int(draw - rate), active - 1)
+                route = calls[ending]
+                active -= 1
+                calls[ending] = calls[active]
+                free[one[route]] += 1
+                if two[route] >= 0:
+                    free[two[route]] += 1
+                continue
+            demand = guide[min(int(draw / rate * len(guide)), len(guide) - 1)]
+            while cumulative[demand] <= draw:
+                demand += 1
+        arrived[demand] += 1
+        for route in range(first[demand], first[demand + 1]):
+            if free[one[route]] > 0 and (two[route] < 0 or free[two[route]] > 0) and active < len(calls):
+                free[one[route]] -= 1
+                if two[route] >= 0:
+                    free[two[route]] -= 1
+                calls[active] = route
+                active += 1
+                carried[route] += 1
+                break
+    exchange.active[0] = active
+    for due, stream in waiting:
+        if stream >= 0:
+            exchange.due[stream] = due - duration

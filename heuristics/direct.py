@@ -1,0 +1,13 @@
+"""The baseline of routing sequences: no alternate routing at all."""
+
+import numpy as np
+
+from trunkline.core.problems.sequence import Sequence
+from trunkline.core.run import Run
+from trunkline.heuristics.schemes import Table, choices_of, judge
+
+
+def solve(problem: Sequence, run: Run) -> None:
+    """Give each pair its direct links, and nothing if it has none."""
+    choices = choices_of(problem)
+    run.offer(judge(problem, choices, Table.of(problem, np.flatnonzero(choices.two < 0))).solution(problem))

@@ -1,0 +1,41 @@
+"""The ``simulate`` command."""
+
+from typing import Annotated
+
+import typer
+
+from trunkline.cli.options import AsJson, CaseName, ResultFile, Shared
+
+_WORST_PAIRS = 5
+
+
+def simulate(
+    case: CaseName,
+    result: ResultFile,
+    options: Shared,
+    calls: Annotated[float, typer.Option(metavar="N", help="About how many calls to count.")] = 1e7,
+    as_json: AsJson = False,
+) -> int:
+    """Simulate the calls of a sequence result, beside the figures predicted for it."""
+    from trunkline import simulation
+    from trunkline.cli import screen
+    from trunkline.core.result import percent, show
+
+    judged = simulation.simulate(case, result, calls=calls, **options)
+    screen.warn(judged.warnings)
+    if as_json:
+        print(judged.to_json())
+    else:
+        worst = sorted(judged.demands.items(), key=lambda item: -(item[1].simulated or 0))[:_WORST_PAIRS]
+        figures = [("revenue", judged.objective, show), ("erlangs carried", judged.carried, show)]
+        figures += [
+            (f"blocking{name and ' of '}{name}", row, percent)
+            for name, row in [("", judged.blocking), *worst]
+        ]
+        rows = [
+            [name, form(row.predicted), form(row.simulated), f"{form(row.low)} to {form(row.high)}"]
+            for name, row, form in figures
+        ]
+        print(judged.summary(), end="\n\n")
+        screen.print_table([["", "predicted", "simulated", "95% interval"], *rows])
+    return 0 if judged.calls else 1
