@@ -212,6 +212,7 @@ def _serve() -> None:
 def _do_job(inbox: queue.SimpleQueue[Any], send: Callable[..., None]) -> None:
     try:
         method = load(inbox.get())
+        load("trunkline.core.kernel:start_numba")()
         send("loaded")
         problem, seconds, gap, solution, bound, arguments = inbox.get()
         run = _RelayedRun(problem, seconds, gap)

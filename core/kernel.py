@@ -27,6 +27,11 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+@kernel
+def start_numba() -> None:
+    """Do nothing. The first call of any kernel makes Numba load its own tables, which takes a while."""
+
+
 def in_parallel(function: Callable[[Item], Outcome], items: Sequence[Item], threads: int) -> list[Outcome]:
     """Map ``function`` over ``items`` on threads. It pays where the time is spent in kernels or HiGHS."""
     if threads <= 1 or len(items) <= 1:

@@ -89,9 +89,8 @@ class Router:
     def shortest(self, weight: Floats) -> Shortest:
         """Route every demand on its shortest allowed path. ``weight`` is one a channel, never negative."""
         weights = np.atleast_2d(np.where(self._usable, weight, np.inf))
-        search = _best_listed_paths if self.scope.listed else _best_paths
         parts = in_parallel(
-            lambda batch: search(self.scope, weights, self._group, batch), self._batches, self._threads
+            lambda batch: best_paths(self.scope, weights, self._group, batch), self._batches, self._threads
         )
         distance, hops, channels = (np.concatenate(column) for column in zip(*parts, strict=True))
         start = offsets(hops)
@@ -143,6 +142,14 @@ def best_path(scope: Scope, weight: Floats, demand: int, work: Workspace, path: 
 
 
 @kernel
+def best_paths(scope: Scope, weights: Floats, group: Ints, batch: Ints) -> tuple[Floats, Ints, Ints]:
+    """Return the lengths, hops and channels of the best paths of a batch of demands, sorted by group and source."""
+    if scope.listed:
+        return _best_listed_paths(scope, weights, group, batch)
+    return _best_tree_paths(scope, weights, group, batch)
+
+
+@kernel
 def _best_listed_paths(scope: Scope, weights: Floats, group: Ints, batch: Ints) -> tuple[Floats, Ints, Ints]:
     distance, hops = np.empty(len(batch)), np.zeros(len(batch), np.int64)
     channels, used = np.empty(4 * len(batch), np.int32), 0
@@ -154,7 +161,7 @@ def _best_listed_paths(scope: Scope, weights: Floats, group: Ints, batch: Ints) 
 
 
 @kernel
-def _best_paths(scope: Scope, weights: Floats, group: Ints, batch: Ints) -> tuple[Floats, Ints, Ints]:
+def _best_tree_paths(scope: Scope, weights: Floats, group: Ints, batch: Ints) -> tuple[Floats, Ints, Ints]:
     graph, work = scope.graph, workspace(scope.graph)
     distance, hops = np.empty(len(batch)), np.zeros(len(batch), np.int64)
     channels, used = np.empty(16 * len(batch), np.int32), 0

@@ -80,7 +80,7 @@ class Rerouting:
             self._cost - (run.bound or 0.0) * problem.total / problem.message_length, 1e-9 * self._cost
         )
         random = np.random.default_rng(seed)
-        hottest = room * 10 ** random.uniform(*eval(__import__("os").environ.get("TT", "-1.7,-0.7")))
+        hottest = room * 10 ** random.uniform(-2.4, -0.6)
         useful = excess <= min(room, 8 * hottest)
         useful[chosen] = True
         useful &= np.bincount(pool.demand, useful)[pool.demand] > 1

@@ -32,8 +32,7 @@ class CvxpyFormulation(ABC):
     relaxation = False
 
     def __init__(self, problem: Problem) -> None:
-        if problem.stranded:
-            raise InputError(f"{problem.case.name}: there is no model to build. {problem.stranded}")
+        problem.require_no_obstacle()
         self.problem = problem
         self.constraints: list[Any] = []
 

@@ -78,6 +78,17 @@ class Flows:
         incidence = self.paths.incidence(self.problem.network.channel_count)
         return sparse.csr_array((sparse.diags_array(self.unit) @ incidence).T)
 
+    @cached_property
+    def crossings(self) -> tuple[Ints, Any]:
+        """The (owner, channel) pairs that can occur, and the matrix that sums each pair's variables."""
+        variable = self.paths.owner
+        pairs, row = np.unique(
+            np.column_stack([self.owner[variable], self.paths.channels]), axis=0, return_inverse=True
+        )
+        return pairs, sparse.csr_array(
+            (np.ones(len(variable)), (row.ravel(), variable)), shape=(len(pairs), len(self))
+        )
+
     @property
     def _state_count(self) -> int:
         return int(max(self.head.max(), self.tail.max())) + 1

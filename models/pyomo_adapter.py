@@ -49,8 +49,7 @@ class PyomoFormulation(ABC):
     relaxation = False
 
     def __init__(self, problem: Problem) -> None:
-        if problem.carries_all and problem.stranded:
-            raise InputError(f"{problem.case.name}: there is no model to build. {problem.stranded}")
+        problem.require_no_obstacle()
         self.problem = problem
         self.model: Any = pyo.ConcreteModel(name=problem.name)
 

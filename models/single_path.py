@@ -137,14 +137,11 @@ class ProblemP(LinearisedDelay):
     def _tie_loads_to_routes(self) -> None:
         model, problem, routing = self.model, self.problem, self.flows
         flow, capacity = list(model.flow.values()), problem.capacity.tolist()
-        crossings = np.column_stack([routing.owner[routing.paths.owner], routing.paths.channels])
-        self._pairs, row = np.unique(crossings, axis=0, return_inverse=True)
-        crossing = sparse.csr_array((np.ones(len(row)), (row.ravel(), routing.paths.owner)))
-        demand, channel = self._pairs.T
+        pairs, crossing = routing.crossings
+        demand, channel = pairs.T
         weights = problem.flow[demand] / problem.capacity[channel]
         total = sparse.csr_array((weights, (channel, np.arange(len(channel)))))
-        row_of = {pair: i for i, pair in enumerate(map(tuple, self._pairs.tolist()))}
-        self._crossing = crossing
+        row_of = {pair: i for i, pair in enumerate(map(tuple, pairs.tolist()))}
 
         model.share = pyo.Var(list(row_of), bounds=(0, 1))  # (5), (7)
         share = list(model.share.values())
@@ -164,7 +161,7 @@ class ProblemP(LinearisedDelay):
     def start_from(self, solution: Solution) -> None:
         super().start_from(solution)
         if self.whole:
-            assign(self.model.share, self._crossing @ values_of(self.model.flow))
+            assign(self.model.share, self.flows.crossings[1] @ values_of(self.model.flow))
 
 
 def build(problem: Delay, *, relax: bool = False) -> ProblemP:

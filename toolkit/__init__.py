@@ -18,10 +18,16 @@ if TYPE_CHECKING:
     from trunkline.core.case import Case
     from trunkline.core.errors import InputError, SolverError
     from trunkline.core.result import LinkLoad, Result, Route
+    from trunkline.data.generators import generate
     from trunkline.data.graphs import from_networkx, to_networkx
     from trunkline.data.reading import read
     from trunkline.data.writing import write_case
+    from trunkline.output import write_result
     from trunkline.overview import info
+    from trunkline.report import write_report
+    from trunkline.simulation import Simulation, simulate
+    from trunkline.sweeps.running import sweep
+    from trunkline.sweeps.table import Sweep
     from trunkline.verification import verify
 
 __version__ = "0.1.0"
@@ -33,19 +39,26 @@ __all__ = [
     "LinkLoad",
     "Result",
     "Route",
+    "Simulation",
     "SolverError",
+    "Sweep",
     "compare",
     "export",
     "from_networkx",
+    "generate",
     "info",
     "methods",
     "problem",
     "read",
+    "simulate",
     "solve",
     "solve_model",
+    "sweep",
     "to_networkx",
     "verify",
     "write_case",
+    "write_report",
+    "write_result",
 ]
 
 _HOMES = {
@@ -54,10 +67,16 @@ _HOMES = {
     "core.case": ("Case",),
     "core.errors": ("InputError", "SolverError"),
     "core.result": ("LinkLoad", "Result", "Route"),
+    "data.generators": ("generate",),
     "data.graphs": ("from_networkx", "to_networkx"),
     "data.reading": ("read",),
     "data.writing": ("write_case",),
+    "output": ("write_result",),
     "overview": ("info",),
+    "report": ("write_report",),
+    "simulation": ("Simulation", "simulate"),
+    "sweeps.running": ("sweep",),
+    "sweeps.table": ("Sweep",),
     "verification": ("verify",),
 }
 
@@ -66,10 +85,10 @@ def __getattr__(name: str) -> Any:
     for module, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"trunkline.{module}"), name)
-    if name == "models":
-        return import_module("trunkline.models")
+    if name in ("models", "plots"):
+        return import_module(f"trunkline.{name}")
     raise AttributeError(f"module 'trunkline' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__", "models"]
+    return [*__all__, "__version__", "models", "plots"]

@@ -171,13 +171,14 @@ _BUDGET = Entry(
     "trunkline.core.problems.budget:Budget",
     "Choose routes and capacities for the least mean delay within a budget.",
     export="trunkline.models.budget:build",
+    explain="trunkline.auto.tariff:explain",
     lp_method="relax",
     methods=(
         _auto("budget", "Many starts with moves that close and reopen links, and a decomposed strong bound."),
         _model("exact", "budget:exact", "A MIP with secants and tangents refined at each incumbent."),
         _relaxation(
             "relax",
-            "budget:relax",
+            "budget_convex:relax",
             "The cone relaxation, then the strong relaxation if time allows.",
             Parameter("segments", 9, "secants a channel in the strong relaxation", low=1, high=200),
         ),

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import partial
 
 from trunkline.catalogue import Method, entry
-from trunkline.core.clock import CLOCK
 from trunkline.core.errors import InputError, SolverError
 from trunkline.core.isolation import load, run_isolated
 from trunkline.core.problems.base import Problem
@@ -30,9 +29,9 @@ def execute(problem: Problem, method: Method, watch: Watcher | None = None) -> R
 
     def work() -> None:
         try:
-            if problem.carries_all and problem.stranded:
-                run.prove_infeasible(problem.stranded)
-                run.annotate(saturation=0.0)
+            if problem.obstacle:
+                run.prove_infeasible(problem.obstacle.message)
+                run.annotate(**problem.obstacle.fields)
                 return
             function(problem, run, **settings)
             explain = entry(problem.name).explain
@@ -65,9 +64,10 @@ def execute(problem: Problem, method: Method, watch: Watcher | None = None) -> R
 
 
 def _function(method: Method) -> Callable[..., None]:
+    """Load a method's code, before its clock starts."""
+    from trunkline.core.kernel import start_numba
+
+    start_numba()
     if callable(method.target):
         return method.target
-    if method.isolated:
-        return partial(run_isolated, method.target)
-    with CLOCK.held():
-        return load(method.target)
+    return partial(run_isolated, method.target) if method.isolated else load(method.target)

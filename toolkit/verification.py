@@ -13,7 +13,7 @@ from trunkline.core.problems.base import Problem
 from trunkline.core.result import Result, show
 from trunkline.core.run import relative_gap
 from trunkline.core.solution import Solution
-from trunkline.preparation import CaseLike, problem_of
+from trunkline.preparation import CaseLike, case_of, problem_of
 from trunkline.results import beats, solution_of
 
 _TOLERANCE = 1e-6
@@ -28,7 +28,9 @@ def restore(problem: str, case: CaseLike, result: Result, options: dict[str, Any
         stored |= {"demands": None, "sndlib_model": None}
     merged = Options.of(stored, options).to_dict()
     given = {*stored, *(name for name, value in options.items() if value is not None), "params"}
-    return problem_of(problem, case, {name: merged[name] for name in given if merged[name] != []})
+    chosen = {name: merged[name] for name in given if merged[name] != []}
+    read, failed = case_of(case, chosen), result.details.get("failed_link")
+    return problem_of(problem, read.without_link(failed) if failed in read.links.ids else read, chosen)
 
 
 def verify(

@@ -51,6 +51,14 @@ class Description:
     flow: Floats | None = None
 
 
+@dataclass(frozen=True)
+class Obstacle:
+    """A proof of infeasibility, with the fields that it adds to a result."""
+
+    message: str
+    fields: Mapping[str, Any]
+
+
 class Problem(ABC):
     """A case with its options applied.
 
@@ -64,8 +72,6 @@ class Problem(ABC):
     default_gap: ClassVar[float] = 1e-6
     #: Settings of the problem itself, given like a method's with ``--param``.
     parameters: ClassVar[tuple[Parameter, ...]] = ()
-    #: Whether a demand that has no allowed path makes the problem infeasible.
-    carries_all: ClassVar[bool] = True
     tells_hours_apart: ClassVar[bool] = False
     #: Whether the k shortest paths bind when neither the case nor the options choose paths.
     defaults_to_candidates: ClassVar[bool] = False
@@ -138,13 +144,21 @@ class Problem(ABC):
         return self.by_channel(known[0] if known else np.ones(len(links)))
 
     @cached_property
-    def stranded(self) -> str | None:
-        """Names the demands that have no allowed path at all, if there are any."""
+    def obstacle(self) -> Obstacle | None:
+        """What makes the problem infeasible on the face of it, such as a demand with no allowed path."""
         distance = self.router().shortest(np.ones(self.network.channel_count)).distance
         cut_off = np.flatnonzero(np.isinf(distance))
         if not len(cut_off):
             return None
-        return f"No allowed path, over links with capacity, serves {some(map(self.demand_name, cut_off))}."
+        message = f"No allowed path, over links with capacity, serves {some(map(self.demand_name, cut_off))}."
+        return Obstacle(
+            message, {"saturation": 0.0, "cut_off_demands": [self.demands.ids[d] for d in cut_off]}
+        )
+
+    def require_no_obstacle(self) -> None:
+        """Raise InputError if there is so plainly no solution that no model can be built."""
+        if self.obstacle:
+            raise InputError(f"{self.case.name}: there is no model to build. {self.obstacle.message}")
 
     def router(self, group: Ints | None = None, threads: int | None = None) -> "Router":
         """Return a shortest-path finder for this problem's demands and scope."""

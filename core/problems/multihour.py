@@ -50,7 +50,7 @@ class Multihour(Problem):
     def _module_sizes(self) -> Floats:
         sizes, default = self.case.links.module, self.options.module
         missing = np.isnan(sizes)
-        if default is None and missing.all():
+        if default is None and missing.all() and len(missing):
             raise InputError(f"{self.case.name}: the links have no module size: supply one with --module X")
         if default is None and missing.any():
             self.notes.append(
@@ -129,15 +129,20 @@ class Multihour(Problem):
         return self.modules_for(load.max(axis=0)) if solution.modules is None else solution.modules
 
     def _all_day_cost(self, solution: Solution) -> float | None:
-        """Cost of keeping each pair and class on its peak hour's route all day, sized for that peak."""
+        """Return the cost of one routing all day, sized for each pair and class's own peak.
+
+        The routing is the cheaper of two: the cheapest paths, and the solution's paths of each peak hour.
+        """
         _, service = number_labels(self.demands.service)
         keys = np.column_stack([self.demands.source, self.demands.target, service])
-        stream = np.unique(keys, axis=0, return_inverse=True)[1].ravel()[solution.demand]
-        hour = self.hour[solution.demand]
+        stream = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
         traffic = np.zeros((stream.max() + 1, len(self.hours)))
-        np.add.at(traffic, (stream, hour), solution.flow)
-        at_peak = traffic.argmax(axis=1)[stream] == hour
-        load = solution.paths.loads(solution.flow * at_peak, self.network.channel_count)
-        modules = self.modules_for(load)
-        fits = not checks.overload_faults(self, load, self.capacity_with(modules))
-        return float(self.module_cost @ modules) if fits else None
+        np.add.at(traffic, (stream, self.hour), self.flow)
+        flow = self.flow * (traffic.argmax(axis=1)[stream] == self.hour)
+        unit_cost = self.by_channel(self.module_cost / np.where(self.module > 0, self.module, np.inf))
+        cheapest, channels, costs = self.router().shortest(unit_cost).paths, len(unit_cost), []
+        for load in (cheapest.loads(flow, channels), solution.paths.loads(flow[solution.demand], channels)):
+            modules = self.modules_for(load)
+            if not checks.overload_faults(self, load, self.capacity_with(modules)):
+                costs.append(float(self.module_cost @ modules))
+        return min(costs, default=None)

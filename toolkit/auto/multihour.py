@@ -12,6 +12,7 @@ import numpy as np
 
 from trunkline.auto.multihour_bound import Bounding
 from trunkline.auto.sidecar import solve_beside
+from trunkline.core.isolation import run_isolated
 from trunkline.core.kernel import in_parallel
 from trunkline.core.metrics import Cuts, Metrics
 from trunkline.core.problems.multihour import Multihour
@@ -68,10 +69,9 @@ def solve(problem: Multihour, run: Run) -> None:
         idle_rounds += bounding.finished
         if idle_rounds > _ROUNDS_BEFORE_MIP and _mip_size(problem) <= _LARGEST_MIP and not run.done:
             cuts = _tightest(bounding, 200)
-            search_on = partial(_search_to_the_end, searches[0])
-            solve_beside(
-                run, search_on, "trunkline.models.multihour:finish", cuts=cuts.matrix, sides=cuts.sides
-            )
+            finish = "trunkline.models.multihour:finish"
+            mip = partial(run_isolated, finish, problem, run, cuts=cuts.matrix, sides=cuts.sides)
+            solve_beside(run, partial(_search_to_the_end, searches[0]), mip)
             return
 
 

@@ -1,19 +1,17 @@
-"""A search on one core while a model is solved on another."""
+"""A search on one core while another works on the proof."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any
 
 from trunkline.core.errors import InputError, SolverError
-from trunkline.core.isolation import run_isolated
 from trunkline.core.run import Run
 
 
-def solve_beside(run: Run, search: Callable[[Run], None], target: str, **arguments: Any) -> None:
-    """Run the isolated method ``target`` and ``search`` side by side; with one thread, one after the other.
+def solve_beside(run: Run, search: Callable[[Run], None], prover: Callable[[], None]) -> None:
+    """Run ``prover``, which reports to ``run``, and ``search`` side by side; with one thread, one after the other.
 
-    What the search finds counts only if the model leaves a gap, so that a run which ends in a proof repeats
+    What the search finds counts only if the prover leaves a gap, so that a run which ends in a proof repeats
     exactly. A model that is too large or too badly scaled leaves the time to the search.
     """
     problem = run.problem
@@ -38,8 +36,9 @@ def solve_beside(run: Run, search: Callable[[Run], None], target: str, **argumen
                 pending.result()
             if not run.done:
                 with suppress(InputError, SolverError):
-                    run_isolated(target, problem, run, **arguments)
+                    prover()
             if not run.solved:
+                aside.prove(run.bound or 0.0)
                 pending.result()
         finally:
             aside.stop()

@@ -1,9 +1,11 @@
 """``single-path auto``: round the split optimum, anneal, and give the time that is left to the MIP."""
 
+from functools import partial
 from itertools import count
 
 from trunkline.auto.delay import split_optimum
 from trunkline.auto.sidecar import solve_beside
+from trunkline.core.isolation import run_isolated
 from trunkline.core.problems.delay import Delay, SinglePath
 from trunkline.core.run import Run
 from trunkline.heuristics.rerouting import Rerouting
@@ -40,4 +42,5 @@ def solve(problem: SinglePath, run: Run) -> None:
     if len(problem.flow) * len(problem.network.arc_head) > _LARGEST_MIP and problem.all_paths:
         keep_annealing(run)
     elif not run.done:
-        solve_beside(run, keep_annealing, "trunkline.models.single_path:finish", price=newton.price)
+        mip = partial(run_isolated, "trunkline.models.single_path:finish", problem, run, price=newton.price)
+        solve_beside(run, keep_annealing, mip)

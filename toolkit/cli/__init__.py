@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from trunkline import __version__
-from trunkline.cli import cases, solving
+from trunkline.cli import cases, simulating, solving, sweeping
 from trunkline.cli.options import command, spread_demands
 
 app = typer.Typer(
@@ -16,8 +16,9 @@ app = typer.Typer(
     "Try: trunkline compare trunk example:backbone",
     no_args_is_help=True,
     add_completion=False,
+    rich_markup_mode=None,  # plain help appears in a third of the time
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 
 
@@ -37,13 +38,8 @@ def _options(
 
 
 for _function in (
-    solving.solve,
-    solving.compare,
-    solving.verify,
-    solving.export,
-    cases.info,
-    cases.methods,
-    cases.convert,
+    *(solving.solve, solving.compare, solving.verify, solving.export, sweeping.sweep),
+    *(cases.info, cases.methods, cases.convert, cases.generate, simulating.simulate),
 ):
     app.command()(command(_function))
 

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from trunkline.cli.options import AsJson, CaseName, Reading, Shared
+from trunkline.cli.options import AsJson, CaseName, Reading, Shared, assignments
 from trunkline.cli.solving import inputs_of
 
 if TYPE_CHECKING:
+    from trunkline.core.case import Case
     from trunkline.core.options import Parameter
 
 CaseOut = Annotated[Path, typer.Argument(metavar="OUT", help="A folder for CSV tables, or an .xlsx file.")]
@@ -75,12 +76,39 @@ def _print_parameters(parameters: "tuple[Parameter, ...]", indent: int) -> None:
         print(textwrap.fill(text, 110, initial_indent=" " * indent, subsequent_indent=" " * (indent + 4)))
 
 
+def generate(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="mesh, backbone or multihour.")],
+    out: CaseOut,
+    nodes: Annotated[int | None, typer.Option(metavar="N", help="The number of nodes.")] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="Random seed.")] = 0,
+    param: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="See docs/command-line.md.")
+    ] = None,
+) -> int:
+    """Make a seeded random case."""
+    from trunkline.core.atomic import check_destination
+    from trunkline.data import generators
+
+    check_destination(out, folder=out.suffix.lower() != ".xlsx")
+    settings: dict[str, Any] = assignments(param or [], "--param") | (
+        {} if nodes is None else {"nodes": nodes}
+    )
+    return _write(generators.generate(kind, **{"seed": seed} | settings), out)
+
+
+def _write(case: "Case", out: Path) -> int:
+    from trunkline.data.writing import write_case
+
+    write_case(case, out)
+    print(f"Wrote {out}: {len(case.nodes)} nodes, {len(case.links)} links, {len(case.demands)} demands.")
+    return 0
+
+
 def convert(case: CaseName, out: CaseOut, options: Shared) -> int:
     """Write any case as CSV tables or a workbook. Options given become the new case's defaults."""
     from trunkline.cli import screen
     from trunkline.core.atomic import check_destination
     from trunkline.core.options import Options
-    from trunkline.data.writing import write_case
     from trunkline.preparation import case_of
 
     check_destination(out, inputs_of(case, options), folder=out.suffix.lower() != ".xlsx")
@@ -88,6 +116,4 @@ def convert(case: CaseName, out: CaseOut, options: Shared) -> int:
     merged = Options.of(read.defaults, options).to_dict()
     defaults = {name: merged[name] for name in (*read.defaults, *options) if merged[name] is not None}
     screen.warn(read.notes)
-    write_case(replace(read, defaults=defaults), out)
-    print(f"Wrote {out}: {len(read.nodes)} nodes, {len(read.links)} links, {len(read.demands)} demands.")
-    return 0
+    return _write(replace(read, defaults=defaults), out)

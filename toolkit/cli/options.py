@@ -37,35 +37,33 @@ Shared = Annotated[dict[str, Any], "all"]
 Reading = Annotated[dict[str, Any], "reading"]
 
 
-def _option(name: str, kind: Any, metavar: str | None, panel: str, text: str) -> inspect.Parameter:
-    option = typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=text, rich_help_panel=panel)
+def _option(name: str, kind: Any, metavar: str | None, text: str) -> inspect.Parameter:
+    option = typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=text)
     annotation = Annotated[kind | None, option]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 
 _READING = [
-    _option(
-        "demands", list[str], "FILE...", "Case", "Demand files, several as hours; or uniform or gravity."
-    ),
-    _option("sndlib_model", str, "FILE", "Case", "An SNDlib model file, which sets the kind of link."),
-    _option("scale", float, "X", "Case", "Multiply every demand. Default: 1."),
-    _option("capacity", float, "X", "Case", "The capacity of links that have none."),
-    _option("links", str, "KIND", "Case", "The kind of links that have none: shared, duplex or oneway."),
+    _option("demands", list[str], "FILE...", "Demand files, several as hours; or uniform or gravity."),
+    _option("sndlib_model", str, "FILE", "An SNDlib model file, which sets the kind of link."),
+    _option("scale", float, "X", "Multiply every demand. Default: 1."),
+    _option("capacity", float, "X", "The capacity of links that have none."),
+    _option("links", str, "KIND", "The kind of links that have none: shared, duplex or oneway."),
 ]
 _ALL = [
     *_READING,
-    _option("paths", int, "K", "Paths", "Use each pair's K shortest paths, not those listed."),
-    _option("all_paths", bool, None, "Paths", "Allow every path, whatever the case lists."),
-    _option("max_hops", int, "H", "Paths", "Allow no path of more than H links."),
-    _option("message_length", float, "X", "Problem", "Mean message length, for delays. Default: 1."),
-    _option("module", float, "X", "Problem", "The module size of links that have none, for multihour."),
-    _option("budget", float, "X", "Problem", "What the capacities may cost, for budget."),
-    _option("time_limit", float, "S", "Run", "Seconds for each method. Default: 60."),
-    _option("gap", float, "G", "Run", "Stop at this relative gap. Default: 1e-6, or 1e-4 if discrete."),
-    _option("seed", int, "N", "Run", "Random seed. Default: 0."),
-    _option("threads", int, "N", "Run", "Threads to use. Default: all cores."),
-    _option("solver", str, "NAME", "Run", "A solver that Pyomo or cvxpy has. Default: HiGHS or Clarabel."),
-    _option("param", list[str], "NAME=VALUE", "Run", "Set a parameter; 'trunkline methods' lists them."),
+    _option("paths", int, "K", "Use each pair's K shortest paths, not those listed."),
+    _option("all_paths", bool, None, "Allow every path, whatever the case lists."),
+    _option("max_hops", int, "H", "Allow no path of more than H links."),
+    _option("message_length", float, "X", "Mean message length, for delays. Default: 1."),
+    _option("module", float, "X", "The module size of links that have none, for multihour."),
+    _option("budget", float, "X", "What the capacities may cost, for budget."),
+    _option("time_limit", float, "S", "Seconds for each method. Default: 60."),
+    _option("gap", float, "G", "Stop at this relative gap. Default: 1e-6, or 1e-4 if discrete."),
+    _option("seed", int, "N", "Random seed. Default: 0."),
+    _option("threads", int, "N", "Threads to use. Default: all cores."),
+    _option("solver", str, "NAME", "A solver that Pyomo or cvxpy has. Default: HiGHS or Clarabel."),
+    _option("param", list[str], "NAME=VALUE", "Set a parameter; 'trunkline methods' lists them."),
 ]
 
 

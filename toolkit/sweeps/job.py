@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -61,7 +60,6 @@ def perform(job: Job, threads: int) -> Result:
     case = job.case if job.failure is None else job.case.without_link(job.failure)
     (method,) = methods_of(job.problem, [job.method], options)
     problem = problem_of(job.problem, case, options)
-    _warm_up()
     result = execute(problem, method)
     details = dict(result.details)
     if job.failure is not None:
@@ -69,13 +67,6 @@ def perform(job: Job, threads: int) -> Result:
     if cut_off := _cut_off(problem, result):
         details["cut_off_demands"] = cut_off
     return replace(result, details=details)
-
-
-@cache
-def _warm_up() -> None:
-    """Start Numba, which takes a second that would otherwise be charged to each process's first run."""
-    problem = problem_of("trunk", "example:backbone", {})
-    problem.router().shortest(np.ones(problem.network.channel_count))
 
 
 def _cut_off(problem: Problem, result: Result) -> list[str]:

@@ -1,0 +1,136 @@
+"""Problem B: choose routes and capacities for the least mean delay within a budget."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from trunkline.core import sizing
+from trunkline.core.arrays import Floats
+from trunkline.core.case import Case
+from trunkline.core.errors import InputError, InvalidSolutionError
+from trunkline.core.options import Options
+from trunkline.core.problems import checks
+from trunkline.core.problems.base import Description, Obstacle, Problem
+from trunkline.core.problems.delay import Delay
+from trunkline.core.solution import Solution
+
+
+class Budget(Problem):
+    """Minimise the delay T of ``Delay`` over routes and capacities.
+
+    Without a tariff, a unit of capacity on channel ``c`` costs ``cost[c]``. With one, a channel has one of
+    ``sizes`` at ``prices[c, j]``, or nothing.
+    """
+
+    name = "budget"
+    objective_name = "mean delay"
+    default_gap = 1e-4
+
+    def __init__(self, case: Case, options: Options) -> None:
+        super().__init__(case, options)
+        if options.budget is None:
+            raise InputError(f"{case.name}: the problem budget needs one: supply it with --budget X")
+        self.budget = options.budget
+        self.propagation: Floats = self.by_channel(np.nan_to_num(case.links.delay))
+        self.message_length = options.message_length
+        self.total = float(self.flow.sum())
+        self.has_tariff = case.tariff is not None and len(case.tariff) > 0
+        if case.tariff is not None and self.has_tariff:
+            tariff, length = case.tariff.take(np.argsort(case.tariff.capacity)), case.links.length
+            if np.isnan(length).any() and tariff.cost_per_length.any():
+                links = self._link_names(np.isnan(length))
+                raise InputError(f"{case.name}: the tariff charges by length, but links {links} have none")
+            self.sizes: Floats = tariff.capacity
+            self.prices: Floats = tariff.termination_cost + np.outer(
+                self.by_channel(np.nan_to_num(length)), tariff.cost_per_length
+            )
+        else:
+            self.cost = self._costs()
+            if not self.cost.all():
+                links = self._link_names(self.cost[self.network.forward_channel] == 0)
+                raise InputError(
+                    f"{case.name}: capacity is free on links {links}, so no amount is best: give them a cost"
+                )
+
+    @cached_property
+    def least_budget(self) -> float:
+        """With linear costs, what the cheapest routes cost with no spare capacity. A budget must exceed it."""
+        return float(self.router().shortest(self.cost).distance @ self.flow)
+
+    @cached_property
+    def obstacle(self) -> Obstacle | None:
+        cut_off = super().obstacle
+        if cut_off or self.has_tariff or self.budget > self.least_budget:
+            return cut_off
+        message = f"The budget {self.budget:.10g} is too small: the least that would do is just over {self.least_budget:.10g}."
+        return Obstacle(message, {"least_budget": self.least_budget})
+
+    def routing_problem(self, capacity: Floats) -> Delay:
+        """Return the delay problem on the same paths, for a fixed capacity a channel."""
+        routing = Delay(self.case, replace(self.options, capacity=1.0))
+        routing.capacity, routing.usable = capacity, capacity > 0
+        if not self.all_paths:
+            routing.candidates = self.candidates
+        return routing
+
+    def capacities_for(self, load: Floats) -> Floats | None:
+        """Return the best capacities for these loads, or None if the budget cannot carry them."""
+        if self.has_tariff:
+            return sizing.tariff_capacities(load, self.sizes, self.prices, self.budget)
+        return (
+            sizing.square_root_capacities(load, self.cost, self.budget)
+            if load @ self.cost < self.budget
+            else None
+        )
+
+    def costs_of(self, capacity: Floats) -> Floats:
+        """Return what each channel's capacity costs: infinity for one that the tariff does not sell."""
+        if not self.has_tariff:
+            return self.cost * capacity
+        sold = np.isclose(capacity[:, None], self.sizes, rtol=1e-12, atol=0)
+        return np.where(capacity == 0, 0.0, np.where(sold, self.prices, np.inf).min(axis=1))
+
+    def _design(self, solution: Solution) -> tuple[Floats, Floats]:
+        load = self.loads(solution)
+        capacity = self.capacities_for(load) if solution.capacity is None else solution.capacity
+        if capacity is None:
+            raise InvalidSolutionError("no capacities within the budget carry these routes")
+        return load, capacity
+
+    def _link_delays(self, load: Floats, capacity: Floats) -> Floats:
+        return self.message_length / np.where(capacity > 0, capacity - load, np.inf) + self.propagation
+
+    def evaluate(self, solution: Solution) -> float:
+        self.check_routes(solution)
+        load, capacity = self._design(solution)
+        costs = self.costs_of(capacity)
+        faults = checks.overload_faults(self, load, capacity, strict=True) + [
+            f"link {self.network.channel_name(c)} has capacity {capacity[c]:.9g}, which is not on sale"
+            for c in np.flatnonzero(~np.isfinite(costs) | (capacity < 0))
+        ]
+        if not faults and costs.sum() > self.budget * (1 + 1e-12):
+            faults.append(f"the capacities cost {costs.sum():.12g}, over the budget of {self.budget:.12g}")
+        if faults:
+            raise InvalidSolutionError(*faults)
+        return float(load @ self._link_delays(load, capacity)) / self.total
+
+    def describe(self, solution: Solution) -> Description:
+        load, capacity = self._design(solution)
+        costs, built = self.costs_of(capacity), np.bincount(self.network.channel_link, capacity) > 0
+        links = {
+            "utilisation": checks.utilisation(load, capacity),
+            "cost": costs,
+            "delay": np.where(capacity > 0, self._link_delays(load, capacity), np.nan),
+        }
+        unbuilt = [self.case.links.ids[link] for link in np.flatnonzero(~built)]
+        fields = {"cost": costs.sum(), "budget": self.budget, "unbuilt_links": unbuilt}
+        if not self.has_tariff:
+            least = float(load @ self.cost)
+            budgets = least + (self.budget - least) * np.geomspace(0.25, 4, 17)
+            designs = (sizing.square_root_capacities(load, self.cost, budget) for budget in budgets)
+            delays = (load @ self._link_delays(load, design) / self.total for design in designs)
+            fields["curve"] = [
+                {"cost": cost, "delay": delay} for cost, delay in zip(budgets, delays, strict=True)
+            ]
+        return Description(load, capacity, links, fields)

@@ -1,0 +1,61 @@
+"""The best capacities for given loads within a budget."""
+
+import numpy as np
+
+from trunkline.core.arrays import Floats, Ints
+from trunkline.core.kernel import kernel
+
+_BUCKETS = 2000
+
+
+def square_root_capacities(load: Floats, cost: Floats, budget: float) -> Floats:
+    """Return Kleinrock's assignment (2.4) for linear costs. An unused channel gets nothing."""
+    root = np.sqrt(load * cost)
+    return load + (budget - load @ cost) * root / (cost * root.sum())
+
+
+def tariff_capacities(load: Floats, sizes: Floats, prices: Floats, budget: float) -> Floats | None:
+    """Choose one of ``sizes`` for each loaded channel at ``prices[c, j]``, for the least Σ f/(C − f).
+
+    It is a knapsack, solved over a grid of budgets and then topped up. Returns None if nothing affordable fits.
+    """
+    used = np.flatnonzero(load > 0)
+    fits = sizes > load[used, None]
+    price = np.where(fits, prices[used], np.inf)
+    spare = budget - price.min(axis=1).sum()
+    if spare < 0:
+        return None
+    queue = np.divide(load[used, None], sizes - load[used, None], out=np.full(fits.shape, np.inf), where=fits)
+    capacity = np.zeros(len(load))
+    capacity[used] = sizes[_knapsack(queue, price - price.min(axis=1, keepdims=True), spare)]
+    return capacity
+
+
+@kernel
+def _knapsack(queue: Floats, extra: Floats, spare: float) -> Ints:
+    channels, sizes = queue.shape
+    buckets = np.ceil(extra * (_BUCKETS / max(spare, 1e-300)))
+    best, pick = np.zeros(_BUCKETS + 1), np.zeros((channels, _BUCKETS + 1), np.int16)
+    for c in range(channels):
+        before, best = best, np.full(_BUCKETS + 1, np.inf)
+        for j in range(sizes):
+            if extra[c, j] <= spare:
+                width = min(int(buckets[c, j]), _BUCKETS) if extra[c, j] > 0 else 0
+                for left in range(width, _BUCKETS + 1):
+                    if before[left - width] + queue[c, j] < best[left]:
+                        best[left], pick[c, left] = before[left - width] + queue[c, j], j
+    chosen, left, unspent = np.zeros(channels, np.int64), _BUCKETS, spare
+    for c in range(channels - 1, -1, -1):
+        chosen[c] = pick[c, left]
+        left -= min(int(buckets[c, chosen[c]]), _BUCKETS) if extra[c, chosen[c]] > 0 else 0
+        unspent -= extra[c, chosen[c]]
+    while True:
+        gain, channel, size = 0.0, -1, -1
+        for c in range(channels):
+            for j in range(sizes):
+                if extra[c, j] - extra[c, chosen[c]] <= unspent and queue[c, chosen[c]] - queue[c, j] > gain:
+                    gain, channel, size = queue[c, chosen[c]] - queue[c, j], c, j
+        if channel < 0:
+            return chosen
+        unspent -= extra[channel, size] - extra[channel, chosen[channel]]
+        chosen[channel] = size

@@ -1,0 +1,218 @@
+"""The strong relaxation of Problem B by decomposition, with no secants and so no error from them.
+
+Let channel c charge demand k a rate v[c, k] a unit of flow, such that no set of demands is charged more than
+the square root of its total flow. Then Σ_k v[c, k] × (k's flow on c) ≤ √f_c for every routing, split or not.
+For any t, the quotient in (8.1) is at least its tangent 2t·Σ √(cost × f) − t²·(budget − Σ cost × f). Put
+together, the delay is at least a sum of shortest paths, one a demand. A primal-dual method finds the best rates.
+
+Where a channel's load is known to lie in a range, the root may be replaced by its tangents outside that range.
+That curve is higher, and still concave, which is what makes branching on loads raise the bound.
+"""
+
+from copy import copy
+
+import numpy as np
+
+from trunkline.core.arrays import Floats, Ints
+from trunkline.core.kernel import kernel
+from trunkline.core.paths import Paths
+from trunkline.core.pool import PathPool
+from trunkline.core.problems.budget import Budget
+from trunkline.core.solution import Solution
+
+_ITERATIONS_A_STEP = 10
+_STEPS_IDLE_PATH_STAYS = 5
+
+#: Rates are one a channel and demand; past this many, only ``chord_bound`` is used.
+MOST_RATES = 20_000_000
+
+
+def _tangent_bound(problem: Budget, ratio: float, distance: Floats, overcharge: float) -> float:
+    tangent = float(distance @ problem.flow) - 2 * ratio * overcharge - ratio**2 * problem.budget
+    return problem.message_length * tangent / problem.total
+
+
+def _lengths(problem: Budget, ratio: float, rates: Floats) -> Floats:
+    linear = ratio**2 * problem.cost + problem.propagation / problem.message_length
+    return 2 * ratio * np.sqrt(problem.cost) * rates + linear
+
+
+def chord_bound(problem: Budget) -> float:
+    """Return a quick, weak bound: every demand pays 1/√R, since no load exceeds the total demand R."""
+    router, rate = problem.router(), np.full(len(problem.cost), problem.total**-0.5)
+    roots = float(router.shortest(np.sqrt(problem.cost) * rate).distance @ problem.flow)
+    ratio = roots / (problem.budget - problem.least_budget)
+    return _tangent_bound(problem, ratio, router.shortest(_lengths(problem, ratio, rate)).distance, 0.0)
+
+
+class CostSharing:
+    """Improves the rates, and a fractional routing, for loads within ``low`` and ``high``."""
+
+    def __init__(self, problem: Budget, start: Solution) -> None:
+        self.problem, demands = problem, len(problem.flow)
+        self._router = problem.router(np.arange(demands), threads=1)
+        # The pool's flows are shares of their demands.
+        shares = Solution(start.demand, start.paths, start.flow / problem.flow[start.demand])
+        self._pool = PathPool(shares, problem.cost[None, :], np.zeros(demands, np.int64))
+        self._idle = np.zeros(len(self._pool), np.int64)
+        load = problem.loads(start)
+        self.low, self.high = np.zeros(len(load)), np.full(len(load), problem.total)
+        self._ratio = float(np.sqrt(load * problem.cost).sum() / (problem.budget - load @ problem.cost))
+        self._rates = np.full((len(load), demands), problem.total**-0.5)
+        self._order = np.tile(np.arange(demands, dtype=np.int32), (len(load), 1))
+        self._balance = 1.5 * float(np.sqrt(load[load > 0].mean()))
+
+    def within(self, low: Floats, high: Floats) -> "CostSharing":
+        """Return a copy, for other ranges of the loads."""
+        other = copy(self)
+        other.low, other.high, other._rates, other._pool = low, high, self._rates.copy(), copy(self._pool)
+        other._pool.flow = self._pool.flow.copy()
+        return other
+
+    @property
+    def size(self) -> int:
+        """About how many bytes a copy takes."""
+        return self._rates.nbytes + 100 * len(self._pool) + 2000
+
+    def step(self) -> float:
+        """Take a few primal-dual steps, add each demand's shortest path, and return the bound proved."""
+        problem, pool, root = self.problem, self._pool, np.sqrt(self.problem.cost)
+        linear = _lengths(problem, self._ratio, np.zeros(len(root)))
+        _iterate(
+            *(pool.first, pool.paths.start, pool.paths.channels, pool.flow, problem.flow),
+            *(2 * self._ratio * root, linear, self._rates, self._order, self.low, self.high, self._balance),
+        )
+        shortest = self._router.shortest(_lengths(problem, self._ratio, self._rates.T))
+        overcharge = _overcharges(self._rates, problem.flow, self.low, self.high, self._order)
+        bound = _tangent_bound(problem, self._ratio, shortest.distance, root @ overcharge)
+
+        carried = pool.flow * problem.flow[pool.demand]
+        roots = carried @ pool.lengths(self._rates.T * root, np.arange(len(problem.flow))) - root @ overcharge
+        spare = problem.budget - carried @ pool.cost
+        self._ratio *= min(max(roots / spare / self._ratio if spare > 0 else 2.0, 0.5), 2.0) ** 0.5
+
+        self._idle = np.where(pool.flow > 0, 0, self._idle + 1)
+        former = pool.update(shortest.paths, keep=self._idle < _STEPS_IDLE_PATH_STAYS)
+        self._idle = np.where(former >= 0, self._idle[former], 0)
+        return bound
+
+    def errors(self) -> tuple[Floats, Floats]:
+        """Return the fractional routing's loads, and how far each channel's charges fall short of its curve."""
+        pool, problem = self._pool, self.problem
+        flow = np.repeat(pool.flow * problem.flow[pool.demand], pool.paths.hops)
+        channels, demand = pool.paths.channels, np.repeat(pool.demand, pool.paths.hops)
+        load = np.bincount(channels, flow, len(self.low))
+        charged = np.bincount(channels, flow * self._rates[channels, demand], len(self.low))
+        curve = np.array([_curve(*point) for point in zip(load, self.low, self.high, strict=True)])
+        return load, np.sqrt(problem.cost) * (curve - 0.5 * np.sqrt(self.low) - charged)
+
+    def rounded(self) -> Paths:
+        """Return each demand's largest path."""
+        pool = self._pool
+        return pool.paths.take(np.lexsort((-pool.flow, pool.demand))[pool.first[:-1]])
+
+    def routing(self) -> Solution:
+        """Return the fractional routing."""
+        shares = self._pool.solution()
+        return Solution(shares.demand, shares.paths, shares.flow * self.problem.flow[shares.demand])
+
+
+@kernel
+def _curve(load: float, low: float, high: float) -> float:
+    """Return √load within a range, and its nearest tangent outside."""
+    touch = min(max(load, low), high)
+    return (load + touch) / (2 * np.sqrt(touch)) if touch > 0 else 0.0
+
+
+@kernel
+def _sort(rates: Floats, order: Ints) -> None:
+    """Put ``order`` in falling order of rate. It is nearly so already."""
+    swaps = 0
+    for i in range(1, len(order)):
+        k, at = order[i], i
+        while at and rates[order[at - 1]] < rates[k]:
+            order[at], at, swaps = order[at - 1], at - 1, swaps + 1
+        order[at] = k
+        if swaps > 12 * len(order):
+            for place, other in enumerate(np.argsort(-rates)):
+                order[place] = other
+            return
+
+
+@kernel
+def _overcharges(rates: Floats, flow: Floats, low: Floats, high: Floats, order: Ints) -> Floats:
+    """Return the most that a channel charges any set of demands above its curve: so any rates give a bound."""
+    excess = np.empty(len(rates))
+    for c in range(len(rates)):
+        charged, total, excess[c] = 0.0, 0.0, -_curve(0.0, low[c], high[c])
+        _sort(rates[c], order[c])
+        for k in order[c]:
+            charged, total = charged + rates[c, k] * flow[k], total + flow[k]
+            excess[c] = max(excess[c], charged - _curve(total, low[c], high[c]))
+    return excess
+
+
+@kernel
+def _project(rates: Floats, flow: Floats, order: Ints, low: float, high: float) -> None:
+    """Move one channel's rates to the nearest fair ones, by pooling adjacent violators in order of rate."""
+    _sort(rates, order)
+    level, weight, ends = np.empty(len(flow)), np.empty(len(flow)), np.empty(len(flow), np.int64)
+    blocks, total, root = 0, 0.0, _curve(0.0, low, high)
+    for i, k in enumerate(order):
+        total += flow[k]
+        before, root = root, _curve(total, low, high)
+        level[blocks], weight[blocks], ends[blocks] = rates[k] * flow[k] - (root - before), flow[k], i + 1
+        while blocks and level[blocks] * weight[blocks - 1] >= level[blocks - 1] * weight[blocks]:
+            blocks -= 1
+            level[blocks] += level[blocks + 1]
+            weight[blocks] += weight[blocks + 1]
+            ends[blocks] = i + 1
+        blocks += 1
+    for block in range(blocks):
+        for i in range(ends[block - 1] if block else 0, ends[block]):
+            rates[order[i]] = max(rates[order[i]] - level[block] / weight[block], 0.0)
+
+
+@kernel
+def _iterate(
+    first: Ints,
+    start: Ints,
+    channels: Ints,
+    share: Floats,
+    flow: Floats,
+    root: Floats,
+    linear: Floats,
+    rates: Floats,
+    order: Ints,
+    low: Floats,
+    high: Floats,
+    balance: float,
+) -> None:
+    """Chambolle and Pock's method: shares step down their lengths, and rates step up their usage."""
+    moved = np.empty(len(share))
+    for _ in range(_ITERATIONS_A_STEP):
+        for k in range(len(flow)):
+            longest = 0.0
+            for p in range(first[k], first[k + 1]):
+                moved[p], span = 0.0, 0.0
+                for c in channels[start[p] : start[p + 1]]:
+                    moved[p], span = moved[p] + root[c] * rates[c, k] + linear[c], span + root[c]
+                longest = max(longest, span)
+            for p in range(first[k], first[k + 1]):
+                moved[p] = share[p] - balance / longest * moved[p]
+            shift, count = -np.inf, -1  # Michelot's projection onto the shares that add up to one
+            while True:
+                total, above = -1.0, 0
+                for p in range(first[k], first[k + 1]):
+                    if moved[p] > shift:
+                        total, above = total + moved[p], above + 1
+                if above == count or above == 0:
+                    break
+                shift, count = max(shift, total / above), above
+            for p in range(first[k], first[k + 1]):
+                new = max(moved[p] - shift, 0.0)
+                for c in channels[start[p] : start[p + 1]]:
+                    rates[c, k] += (2 * new - share[p]) / (2 * balance)
+                share[p] = new
+        for c in range(len(rates)):
+            _project(rates[c], flow, order[c], low[c], high[c])

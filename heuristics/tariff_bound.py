@@ -1,0 +1,96 @@
+"""A Lagrangean bound for Problem B under a tariff, raised by the volume algorithm.
+
+Channel c pays ``price[c, k]`` for each unit of demand k that it carries, and the demand pays the same to cross
+it. Each demand then takes a shortest path. Each channel picks the size, and the demands, that suit it best, with
+money at a price too. The two sides' costs add up to a bound at any prices.
+"""
+
+import numpy as np
+
+from trunkline.core.arrays import Floats
+from trunkline.core.kernel import kernel
+from trunkline.core.problems.budget import Budget
+from trunkline.core.run import Run
+
+MOST_PRICES = 5_000_000
+_FIRST_STEP, _SMALLEST_STEP = 0.1, 1e-4
+#: The weight of a new subgradient in the average, and the failures after which the step shrinks.
+_NEWNESS, _PATIENCE = 0.03, 20
+
+
+def raise_bound(problem: Budget, run: Run, limit: Run) -> None:
+    """Prove bounds to ``run`` until they stall or ``limit`` expires."""
+    flow, router = problem.flow, problem.router(np.arange(len(problem.flow)), threads=1)
+    linear, unit = problem.propagation / problem.message_length, problem.message_length / problem.total
+
+    def evaluate(price: Floats) -> tuple[float, Floats]:
+        shortest = router.shortest(price.T + linear)
+        value, taken = _channels(price, flow, problem.sizes, problem.prices, problem.budget)
+        direction = -taken
+        direction[shortest.paths.channels, shortest.paths.owner] += 1
+        return value + float(shortest.distance @ flow), direction
+
+    centre = np.full((len(linear), len(flow)), 1 / problem.sizes[-1])
+    best, average = evaluate(centre)
+    step, failures = _FIRST_STEP, 0
+    while step > _SMALLEST_STEP and not limit.expired and not run.solved:
+        heading = np.where((centre > 0) | (average > 0), average, 0.0)
+        norm = float((heading**2).sum(axis=0) @ flow)
+        target = min(run.objective / unit if run.objective else np.inf, 1.5 * best)
+        if norm == 0 or target <= best or best > 1e9 * len(linear):  # the last: nothing fits the budget
+            return
+        price = np.maximum(centre + step * (target - best) / norm * heading, 0.0)
+        value, direction = evaluate(price)
+        average += _NEWNESS * (direction - average)
+        failures += 1
+        if value > best:
+            best, centre, failures = value, price, 0
+            step = min(1.1 * step, 2.0) if (direction * average).sum(axis=0) @ flow > 0 else step
+            run.prove(best * unit * (1 - 1e-10))
+        elif failures % _PATIENCE == 0:
+            step *= 0.7
+
+
+@kernel
+def _fill(price: Floats, order: np.ndarray, flow: Floats, size: float, taken: Floats) -> float:
+    """Return the least of f/(size − f) less the takings, reached by taking the best payers first."""
+    load, takings = 0.0, 0.0
+    for k in order:
+        amount = min(flow[k], size - load - np.sqrt(size / price[k])) if price[k] > 0 else 0.0
+        if amount <= 0:
+            break
+        taken[k], load, takings = amount / flow[k], load + amount, takings + price[k] * amount
+    return load / (size - load) - takings
+
+
+@kernel
+def _channels(
+    price: Floats, flow: Floats, sizes: Floats, costs: Floats, budget: float
+) -> tuple[float, Floats]:
+    """Return the channels' side of the bound at the best price of money, and the shares of demands taken."""
+    channels = len(price)
+    orders, value = np.empty(price.shape, np.int64), np.zeros(costs.shape)
+    scratch, high = np.empty(len(flow)), 0.0
+    for c in range(channels):
+        for place, k in enumerate(np.argsort(-price[c])):
+            orders[c, place] = k
+        for j in range(len(sizes)):
+            value[c, j] = _fill(price[c], orders[c], flow, sizes[j], scratch)
+            high = max(high, -value[c, j] / costs[c, j] if costs[c, j] > 0 else 0.0)
+    low, choice, total = 0.0, np.empty(channels, np.int64), 0.0
+    for _ in range(40):
+        money = 0.5 * (low + high)
+        spent, total = 0.0, -money * budget
+        for c in range(channels):
+            least, choice[c] = 0.0, -1
+            for j in range(len(sizes)):
+                if value[c, j] + money * costs[c, j] < least:
+                    least, choice[c] = value[c, j] + money * costs[c, j], j
+            total += least
+            spent += costs[c, choice[c]] if choice[c] >= 0 else 0.0
+        low, high = (money, high) if spent > budget else (low, money)
+    taken = np.zeros(price.shape)
+    for c in range(channels):
+        if choice[c] >= 0:
+            _fill(price[c], orders[c], flow, sizes[choice[c]], taken[c])
+    return total, taken

@@ -1,0 +1,141 @@
+"""The convex programs that Problem B does have: capacities for fixed flows, and two relaxations.
+
+The relaxations use the scaled form of ``budget.py``: T = (1/R) [m·S²/(1 − L) + Σ propagation·f].
+"""
+
+from contextlib import suppress
+
+import cvxpy as cp
+import numpy as np
+from scipy import sparse
+
+from trunkline.core.errors import InputError, SolverError
+from trunkline.core.problems.budget import Budget
+from trunkline.core.run import Run
+from trunkline.core.solution import Solution
+from trunkline.models import flows
+from trunkline.models.cvxpy_adapter import CvxpyFormulation
+from trunkline.models.highs import Status
+from trunkline.models.tariff import TariffModel
+
+#: The solver's value is lowered by this share, which covers its tolerance on the duality gap.
+_SAFETY = 1e-7
+
+
+def _require_linear_costs(problem: Budget) -> None:
+    if problem.has_tariff:
+        raise InputError(f"{problem.case.name}: this program needs linear costs, and the case has a tariff")
+
+
+class Capacities(CvxpyFormulation):
+    """Problem B for fixed routes. ``capacity`` has an entry for each loaded channel, listed in ``channels``."""
+
+    problem: Budget
+
+    def __init__(self, problem: Budget, routes: Solution) -> None:
+        super().__init__(problem)
+        _require_linear_costs(problem)
+        self._routes, self._load = routes, problem.loads(routes)
+        self.channels = np.flatnonzero(self._load > 0)
+        load, cost = self._load[self.channels], problem.cost[self.channels]
+        spare = problem.budget - load @ cost
+        if spare <= 0:
+            raise InputError(f"these routes need a budget of over {load @ cost:.10g}")
+        # The variable is each channel's part of the money that is left for spare capacity.
+        part = cp.Variable(len(load), nonneg=True)
+        self.capacity = load + cp.multiply(spare / cost, part)
+        self.constraints = [cp.sum(part) <= 1]  # (iii)
+        self.objective = (load * cost / (load @ cost)) @ cp.inv_pos(part)  # Σ f/(C − f), scaled
+
+    def conclude(self, run: Run, status: Status) -> None:
+        if status is Status.OPTIMAL:  # the routes were given, so there is no bound on the problem itself
+            capacity = np.zeros(len(self._load))
+            capacity[self.channels] = self.capacity.value
+            capacity *= min(1.0, self.problem.budget / (capacity @ self.problem.cost))
+            run.offer(Solution(self._routes.demand, self._routes.paths, self._routes.flow, capacity=capacity))
+
+
+class Relaxation(CvxpyFormulation):
+    """``flow`` routes the demands, ``use`` is x for each (demand, channel) pair, and ``root`` stands for √u."""
+
+    problem: Budget
+    relaxation = True
+
+    def __init__(self, problem: Budget, segments: int | None) -> None:
+        super().__init__(problem)
+        _require_linear_costs(problem)
+        routing, channels = flows.by_demand(problem), len(problem.cost)
+        (balance, supply), (pairs, crossing) = routing.conservation, routing.crossings
+        flows.check_size(len(pairs) * (segments or 1))
+        size, channel = problem.flow[pairs[:, 0]] / problem.total, pairs[:, 1]
+        total = sparse.csr_array((size, (channel, np.arange(len(pairs)))), shape=(channels, len(pairs)))
+
+        self.flow, self.root = cp.Variable(len(routing), nonneg=True), cp.Variable(channels, nonneg=True)
+        self.use = crossing @ self.flow
+        self.constraints = [balance @ self.flow == supply]
+        if segments is None:
+            # √u ≥ ‖(√size × x)‖₂, with equality where each demand is on one path
+            weighted = sparse.csr_array(sparse.diags_array(np.sqrt(size)) @ crossing)
+            self.constraints += [
+                cp.norm(weighted[np.flatnonzero(channel == c)] @ self.flow) <= self.root[c]
+                for c in np.unique(channel)
+            ]
+        else:
+            # Secants under the root; ``chosen`` picks one, and no demand uses a segment more than it is chosen.
+            first = min(float(size.min()), 0.25)
+            ends = np.sqrt(np.r_[0.0, np.geomspace(1, max(first, 1e-3), segments)[::-1]])
+            chosen = cp.Variable((channels, segments), nonneg=True)
+            piece = cp.Variable((len(pairs), segments), nonneg=True)
+            slope = 1 / (ends[:-1] + ends[1:])
+            self.constraints += [
+                cp.sum(chosen, axis=1) <= 1,
+                cp.sum(piece, axis=1) == self.use,
+                piece <= total.T.sign() @ chosen,
+                self.root >= chosen @ (ends[:-1] * ends[1:] * slope) + total @ (piece @ slope),
+            ]
+
+        weight, share = problem.cost * problem.total / problem.budget, total @ self.use
+        spare = 1 - problem.least_budget / problem.budget
+        self.unit = (
+            problem.message_length / problem.total * (1 - spare) / spare
+        )  # the objective is then 1 or more
+        quotient = cp.quad_over_lin(np.sqrt(weight / (1 - spare)) @ self.root, (1 - weight @ share) / spare)
+        self.objective = quotient + problem.propagation @ share / self.unit  # (2.5)
+
+    def conclude(self, run: Run, status: Status) -> None:
+        if status is Status.OPTIMAL:
+            run.prove(self.unit * float(self.objective.value) * (1 - _SAFETY))
+
+
+def build_capacities(problem: Budget, routes: Solution | None = None) -> Capacities:
+    """Build the convex program of capacities for fixed routes, by default the cheapest. Its optimum is (2.4)."""
+    _require_linear_costs(problem)
+    if routes is None:
+        routes = Solution(
+            np.arange(len(problem.flow)), problem.router().shortest(problem.cost).paths, problem.flow
+        )
+    return Capacities(problem, routes)
+
+
+def build_cone(problem: Budget) -> Relaxation:
+    """Build the cone relaxation: quick, and often some 40% below the optimum."""
+    return Relaxation(problem, None)
+
+
+def build_strong(problem: Budget, segments: int = 9) -> Relaxation:
+    """Build the strong relaxation, with ``segments`` geometric secants under each channel's root."""
+    return Relaxation(problem, segments)
+
+
+def relax(problem: Budget, run: Run, *, segments: int) -> None:
+    """Prove the cone bound and then, if it finishes in time, the strong one. With a tariff, the MIP's LP bound."""
+    if problem.has_tariff:
+        TariffModel(problem, whole=False).solve(run)
+        return
+    build_cone(problem).solve(run)
+    run.annotate(cone_bound=run.bound)
+    with suppress(InputError, SolverError):  # too large, or too hard: the cone bound stands
+        strong = run.sub()
+        build_strong(problem, segments).solve(strong)
+        run.annotate(strong_bound=strong.bound)
+        strong.report_to(run)
