@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from trunkline.core.arrays import Ints
+from trunkline.core.arrays import Index, Ints
 from trunkline.core.case import Links, Nodes
 from trunkline.core.errors import InputError, suggest
 
@@ -68,7 +68,7 @@ class Network:
             raise InputError(f"link {link_id} has no direction {direction!r}")
         return channel
 
-    def channel_name(self, channel: int) -> str:
+    def channel_name(self, channel: Index) -> str:
         """Return the link's id, with the direction where the link has two channels."""
         link = self.channel_link[channel]
         suffix = f" ({self.channel_direction[channel]})" if self.kind[link] == "duplex" else ""

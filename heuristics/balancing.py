@@ -92,10 +92,15 @@ class Balancer:
             )
             sweeps -= _SWEEPS_A_CALL
             weight = np.maximum(self.load[hour] - capacity, 0.0)
-            if outcome == OVERLOADED and self.metrics.problem.all_paths:
-                if amount @ self.metrics.router.shortest(weight).distance <= weight @ capacity:
-                    outcome, sweeps = UNDECIDED, sweeps + _SWEEPS_A_CALL * self.widen(weight)
+            if outcome == OVERLOADED and not self._holds_off_the_menu(amount, weight, capacity):
+                outcome, sweeps = UNDECIDED, sweeps + _SWEEPS_A_CALL * self.widen(weight)
         return outcome
+
+    def _holds_off_the_menu(self, amount: Floats, weight: Floats, capacity: Floats) -> bool:
+        """Whether weights that prove an overload on the menu prove it for all the paths allowed."""
+        if not self.metrics.problem.all_paths:
+            return True
+        return bool(amount @ self.metrics.router.shortest(weight).distance > weight @ capacity)
 
     def widen(self, weight: Floats) -> bool:
         """Add the paths that are shorter under these weights than any on the menu. Returns whether any were."""

@@ -78,10 +78,11 @@ class CostSharing:
         """Take a few primal-dual steps, add each demand's shortest path, and return the bound proved."""
         problem, pool, root = self.problem, self._pool, np.sqrt(self.problem.cost)
         linear = _lengths(problem, self._ratio, np.zeros(len(root)))
+        paths, scale = pool.paths, 2 * self._ratio * root
         _iterate(
-            *(pool.first, pool.paths.start, pool.paths.channels, pool.flow, problem.flow),
-            *(2 * self._ratio * root, linear, self._rates, self._order, self.low, self.high, self._balance),
-        )
+            pool.first, paths.start, paths.channels, pool.flow, problem.flow,
+            scale, linear, self._rates, self._order, self.low, self.high, self._balance,
+        )  # fmt: skip
         shortest = self._router.shortest(_lengths(problem, self._ratio, self._rates.T))
         overcharge = _overcharges(self._rates, problem.flow, self.low, self.high, self._order)
         bound = _tangent_bound(problem, self._ratio, shortest.distance, root @ overcharge)

@@ -1,7 +1,7 @@
 """Algorithm I of Medhi and Tipper: a genetic algorithm on the bits of each demand's path number."""
 
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,7 +42,7 @@ def solve(
 ) -> None:
     """Evolve one population, or one for each setting of Table II."""
     coding, random = Coding(problem), np.random.default_rng(problem.options.seed)
-    costs = []
+    costs: list[dict[str, Any]] = []
     for setting in TABLE_II if all_settings else [Setting(selection, crossover, mutation, seeding)]:
         if not costs or not run.expired:
             first = coding.first_population(population, setting.seeding, random)

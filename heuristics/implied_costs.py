@@ -152,4 +152,4 @@ def _best_routes(
             table.paths[demand, count], taken[best - begin] = best, True
             count, alternates = count + 1, alternates + (choices.two[best] >= 0)
             erlangs, z = erlangs * blocked, 1 + blocked * (z - 1) + erlangs * added / max(blocked, 1e-300)
-        table.count[demand] = count
+        table.size[demand] = count

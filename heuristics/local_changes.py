@@ -90,7 +90,7 @@ def _others_loss(table: Table, choices: Choices, estimate: _Estimate, demand: in
             if other not in counted:
                 counted.add(other)
                 loss += estimate.revenue[other] * _overflow(
-                    table, choices, estimate, other, table.count[other]
+                    table, choices, estimate, other, table.size[other]
                 )
     return loss
 
@@ -106,11 +106,11 @@ def _shift(choices: Choices, estimate: _Estimate, path: int, erlangs: float) -> 
 @kernel
 def _pass(table: Table, choices: Choices, estimate: _Estimate, adding: bool) -> None:
     used, taken = 0, np.zeros(len(choices.one), np.bool_)
-    for demand in range(len(table.count)):
-        for path in table.paths[demand, : table.count[demand]]:
+    for demand in range(len(table.size)):
+        for path in table.paths[demand, : table.size[demand]]:
             used, taken[path] = _register(choices, estimate, demand, path, used), True
-    for demand in range(len(table.count)):
-        count, path, best = table.count[demand], -1, 0.0
+    for demand in range(len(table.size)):
+        count, path, best = table.size[demand], -1, 0.0
         if adding:
             for other in range(choices.first[demand], choices.last[demand]):
                 if not taken[other] and _connectivity(choices, estimate.blocking, other) > best:
@@ -130,7 +130,7 @@ def _pass(table: Table, choices: Choices, estimate: _Estimate, adding: bool) -> 
         if gain <= _NO_FLOW:
             _shift(choices, estimate, path, -erlangs)
         elif adding:
-            table.paths[demand, count], table.count[demand] = path, count + 1
+            table.paths[demand, count], table.size[demand] = path, count + 1
             used = _register(choices, estimate, demand, path, used)
         else:
-            table.count[demand] = count - 1
+            table.size[demand] = count - 1

@@ -1,5 +1,13 @@
 """Path-based Newton descent for minimum-delay routing, from any start, overloaded or not."""
 
+import numpy as np
+
+from trunkline.core.arrays import Floats
+from trunkline.core.pool import PathPool
+from trunkline.core.problems.delay import Delay
+from trunkline.core.queues import dual_bound, queue_slope, total_delay
+from trunkline.heuristics.descent import Curves, descend, shape
+
 
 class Newton:
     """Holds path flows, the prices that they imply, and the bound that those prove.
@@ -8,13 +16,13 @@ class Newton:
     knee then moves out until the optimum lies on the true curve.
     """
 
-    def __init__(self, problem: Delay, pool: PathPool | None = None) -> None:
+    def __init__(self, problem: Delay) -> None:
         self.problem, self._router = problem, problem.router()
         self._capacity = np.where(problem.usable, problem.capacity, 1.0)
         self._weight = np.full(len(self._capacity), problem.message_length)
         self._knee = 0.7 * self._capacity
         self._reprice(queue_slope(problem, np.zeros(len(self._capacity))))
-        self.pool = pool or PathPool.starting(self.shortest.paths, problem.flow, problem.propagation)
+        self.pool = PathPool.starting(self.shortest.paths, problem.flow, problem.propagation)
         self.load = self.pool.loads()
         self._steps = 0
 

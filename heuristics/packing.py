@@ -27,10 +27,10 @@ class _Hour(NamedTuple):
 
 
 class _Crossings(NamedTuple):
-    """The demands on channel ``c`` are ``members[c, :count[c]]``; demand ``i`` stands at ``place[i, c]``, or -1."""
+    """The demands on channel ``c`` are ``members[c, :size[c]]``; demand ``i`` stands at ``place[i, c]``, or -1."""
 
     members: Ints
-    count: Ints
+    size: Ints
     place: Ints
 
 

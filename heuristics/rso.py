@@ -71,5 +71,5 @@ def _while_better(
 def _trim_globally(problem: Sequence, choices: Choices, current: Judged) -> Table:
     """Take the least-used path out of every route that has more than one."""
     demand, flow = current.table.demand, current.state.carried
-    least = np.lexsort((flow, demand))[current.scheme.first[:-1][current.table.count > 1]]
+    least = np.lexsort((flow, demand))[current.scheme.first[:-1][current.table.size > 1]]
     return Table.of(problem, np.delete(current.table.chosen, least))

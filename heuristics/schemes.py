@@ -28,10 +28,10 @@ def choices_of(problem: Sequence) -> Choices:
 
 
 class Table(NamedTuple):
-    """Demand ``d`` tries candidates ``paths[d, :count[d]]`` in order."""
+    """Demand ``d`` tries candidates ``paths[d, :size[d]]`` in order."""
 
     paths: Ints
-    count: Ints
+    size: Ints
 
     @classmethod
     def of(cls, problem: Sequence, chosen: Ints) -> "Table":
@@ -46,14 +46,14 @@ class Table(NamedTuple):
     @property
     def chosen(self) -> Ints:
         """The candidates in use, demand by demand."""
-        return self.paths[np.arange(self.paths.shape[1]) < self.count[:, None]]
+        return self.paths[np.arange(self.paths.shape[1]) < self.size[:, None]]
 
     @property
     def demand(self) -> Ints:
-        return np.repeat(np.arange(len(self.count)), self.count)
+        return np.repeat(np.arange(len(self.size)), self.size)
 
     def copy(self) -> "Table":
-        return Table(self.paths.copy(), self.count.copy())
+        return Table(self.paths.copy(), self.size.copy())
 
 
 class Judged(NamedTuple):
@@ -72,7 +72,7 @@ class Judged(NamedTuple):
     @property
     def carried(self) -> Floats:
         """The erlangs carried for each demand."""
-        return np.bincount(self.table.demand, self.state.carried, len(self.table.count)).astype(float)
+        return np.bincount(self.table.demand, self.state.carried, len(self.table.size)).astype(float)
 
 
 def judge(
@@ -80,7 +80,7 @@ def judge(
 ) -> Judged:
     """Solve a table's flow equations, to the accuracy that comparing schemes needs."""
     chosen = table.chosen
-    scheme = Scheme(offsets(table.count), choices.one[chosen], choices.two[chosen])
+    scheme = Scheme(offsets(table.size), choices.one[chosen], choices.two[chosen])
     state = overflow.settle(scheme, problem.traffic, start, 1e-6)
     return Judged(table, scheme, state, float(problem.revenue[table.demand] @ state.carried))
 

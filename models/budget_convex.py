@@ -51,7 +51,7 @@ class Capacities(CvxpyFormulation):
         if status is Status.OPTIMAL:  # the routes were given, so there is no bound on the problem itself
             capacity = np.zeros(len(self._load))
             capacity[self.channels] = self.capacity.value
-            capacity *= min(1.0, self.problem.budget / (capacity @ self.problem.cost))
+            capacity *= min(1.0, self.problem.budget / float(capacity @ self.problem.cost))
             run.offer(Solution(self._routes.demand, self._routes.paths, self._routes.flow, capacity=capacity))
 
 

@@ -53,7 +53,7 @@ class CutSets:
         weights = np.zeros((len(arcs), self._network.channel_count), bool)
         rows, which = np.nonzero(arcs)
         weights[rows, self._network.arc_channel[which]] = True
-        fresh = []
+        fresh: list[int] = []
         for row, key in enumerate(map(bytes, np.packbits(weights, axis=1))):
             if key not in self._seen and len(fresh) < _MOST_SETS:
                 self._seen.add(key)

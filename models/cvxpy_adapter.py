@@ -60,14 +60,15 @@ def installed_solvers() -> list[str]:
 
 
 def _settings(solver: str, seconds: float, threads: int) -> dict[str, Any]:
-    return {
+    by_solver: dict[str, dict[str, Any]] = {
         "CLARABEL": {"time_limit": seconds, "max_threads": threads},
         "SCS": {"time_limit_secs": seconds, "eps_abs": 1e-8, "eps_rel": 1e-8},
         "HIGHS": {"time_limit": seconds},
         "GUROBI": {"TimeLimit": seconds, "Threads": threads},
         "MOSEK": {"mosek_params": {"MSK_DPAR_OPTIMIZER_MAX_TIME": seconds}},
         "CPLEX": {"cplex_params": {"timelimit": seconds}},
-    }.get(solver, {})
+    }
+    return by_solver.get(solver, {})
 
 
 def solve_cvxpy(program: cp.Problem, run: Run) -> Status:

@@ -19,8 +19,10 @@ def decompose(
     """
     first = np.searchsorted(tail, np.arange(max(head.max(), tail.max()) + 2))
     order = np.argsort(origin, kind="stable")
-    arrays = (array.astype(np.int64) for array in (first, tail, head, origin, sink, order))
-    demand, carried, start, steps = _peel(*arrays, np.maximum(values, 0.0), amount, noise)
+    tail, head, origin, sink = (array.astype(np.int64) for array in (tail, head, origin, sink))
+    demand, carried, start, steps = _peel(
+        first, tail, head, origin, sink, order, np.maximum(values, 0.0), amount, noise
+    )
     share = carried / np.bincount(demand, carried)[demand]
     return demand, share, Paths(start, steps)
 
@@ -97,7 +99,7 @@ def without_loops(network: Network, sources: Ints, walks: Paths) -> Paths:
     ends = (network.links.source + network.links.target)[network.channel_link].tolist()
     paths = []
     for route, source in enumerate(sources.tolist()):
-        nodes, channels = [source], []
+        nodes, channels = [source], list[int]()
         for channel in walks[route].tolist():
             node = ends[channel] - nodes[-1]
             if node in nodes:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from enum import Enum
-from typing import Any
+from typing import Any, cast
 
 import highspy
 import numpy as np
@@ -58,7 +58,7 @@ class Program:
         offset: float = 0.0,
         **options: Any,
     ) -> None:
-        self.highs: Any = highspy.Highs()
+        self.highs = cast(Any, highspy.Highs())
         self.set(output_flag=False, **options)
         self.is_mip = integer is not None and bool(integer.any())
         columns = sparse.csc_array(matrix)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from trunkline.core.arrays import Bools, Floats, Ints
+from trunkline.core.arrays import Bools, Floats, Index, Ints
 from trunkline.core.case import Case
 from trunkline.core.errors import InputError, InvalidSolutionError, some
 from trunkline.core.network import Network
@@ -175,7 +175,7 @@ class Problem(ABC):
         """Return the load of each channel."""
         return solution.paths.loads(solution.flow, self.network.channel_count)
 
-    def demand_name(self, demand: int) -> str:
+    def demand_name(self, demand: Index) -> str:
         """Return a demand's id with its two ends."""
         nodes, demands = self.case.nodes.ids, self.demands
         return f"{demands.ids[demand]} ({nodes[demands.source[demand]]} to {nodes[demands.target[demand]]})"

@@ -63,7 +63,7 @@ class Budget(Problem):
         cut_off = super().obstacle
         if cut_off or self.has_tariff or self.budget > self.least_budget:
             return cut_off
-        message = f"The budget {self.budget:.10g} is too small: the least that would do is just over {self.least_budget:.10g}."
+        message = f"The budget {self.budget:.10g} is too small: it must exceed {self.least_budget:.10g}."
         return Obstacle(message, {"least_budget": self.least_budget})
 
     def routing_problem(self, capacity: Floats) -> Delay:

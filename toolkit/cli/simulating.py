@@ -1,5 +1,6 @@
 """The ``simulate`` command."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -27,6 +28,7 @@ def simulate(
         print(judged.to_json())
     else:
         worst = sorted(judged.demands.items(), key=lambda item: -(item[1].simulated or 0))[:_WORST_PAIRS]
+        figures: list[tuple[str, simulation.Estimate, Callable[..., str]]]
         figures = [("revenue", judged.objective, show), ("erlangs carried", judged.carried, show)]
         figures += [
             (f"blocking{name and ' of '}{name}", row, percent)
