@@ -85,7 +85,7 @@ class CostSharing:
         )  # fmt: skip
         shortest = self._router.shortest(_lengths(problem, self._ratio, self._rates.T))
         overcharge = _overcharges(self._rates, problem.flow, self.low, self.high, self._order)
-        bound = _tangent_bound(problem, self._ratio, shortest.distance, root @ overcharge)
+        bound = _tangent_bound(problem, self._ratio, shortest.distance, float(root @ overcharge))
 
         carried = pool.flow * problem.flow[pool.demand]
         roots = carried @ pool.lengths(self._rates.T * root, np.arange(len(problem.flow))) - root @ overcharge

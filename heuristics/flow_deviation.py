@@ -47,13 +47,14 @@ def two_phases(
             break
         shortest = router.shortest(price + problem.propagation)
         run.prove(dual_bound(problem, price, shortest.distance))  # (A.13)
-        descent = (price + problem.propagation) @ load - level * (shortest.distance @ problem.flow)
+        lengths, needed = price + problem.propagation, float(shortest.distance @ problem.flow)
+        descent = float(lengths @ load) - level * needed
         if feasible:
             finished = delay <= (1 + theta) * (run.bound or 0.0) * problem.total
         else:  # "infeasible within tolerances", which is no proof
             finished = descent < _PHASE_1_THETA * delay and abs(level - previous) < _PHASE_1_DELTA
             # Nor is there any use in going on once the demands need more, at these lengths, than there is.
-            finished |= shortest.distance @ problem.flow > (price + problem.propagation) @ problem.capacity
+            finished |= needed > float(lengths @ problem.capacity)
         if finished or run.expired:
             break
         if feasible and run.elapsed > 1.2 * offered_at:

@@ -103,7 +103,7 @@ class Coding:
         return np.array(
             [
                 problem.module_cost @ problem.modules_for(p) if ok else np.inf
-                for p, ok in zip(peaks, legal, strict=True)
+                for p, ok in zip(peaks, np.ravel(legal), strict=True)
             ]
         )
 

@@ -89,7 +89,7 @@ def _search_to_the_end(search: PlanSearch, run: Run) -> None:
 def _tightest(bounding: Bounding, most: int = _CUTS_SHARED) -> Cuts:
     pool = bounding.master.pool
     cuts = pool.take(np.argsort(pool.slack(bounding.master.modules), kind="stable")[:most])
-    return cuts.take(cuts.matrix.any(axis=1))
+    return cuts.take(np.flatnonzero(cuts.matrix.any(axis=1)))
 
 
 def _share(searches: list[PlanSearch], bounding: Bounding, run: Run) -> None:
