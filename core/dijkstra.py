@@ -39,7 +39,7 @@ def workspace(graph: Graph) -> Workspace:
         np.empty(nodes, np.int32),
         np.zeros(nodes, np.bool_),
         np.empty(room),
-        np.empty(room, np.int32),
+        np.empty(room, np.uint32),
     )
 
 
@@ -50,18 +50,21 @@ def grow_tree(graph: Graph, weight: Floats, source: int, wanted_count: int, work
     distance, via, wanted, heap_key, heap_node = work
     distance[:] = np.inf
     distance[source] = 0.0
-    heap_key[0], heap_node[0], size = 0.0, source, 1
+    heap_key[0], heap_node[0] = 0.0, source
+    # Unsigned indices spare a test for negative ones at every access.
+    one, top = np.uint64(1), np.uint64(0)
+    size = one
     while size:
-        reached, node = heap_key[0], heap_node[0]
-        size -= 1
-        key, moved, hole, child = heap_key[size], heap_node[size], 0, 1
+        reached, node = heap_key[top], heap_node[top]
+        size -= one
+        key, moved, hole, child = heap_key[size], heap_node[size], top, one
         heap_key[size] = np.inf
         while child < size:
-            child += heap_key[child + 1] < heap_key[child]
+            child += np.uint64(heap_key[child + one] < heap_key[child])
             if heap_key[child] >= key:
                 break
             heap_key[hole], heap_node[hole] = heap_key[child], heap_node[child]
-            hole, child = child, 2 * child + 1
+            hole, child = child, child + child + one
         heap_key[hole], heap_node[hole] = key, moved
         if reached > distance[node]:
             continue
@@ -71,14 +74,14 @@ def grow_tree(graph: Graph, weight: Floats, source: int, wanted_count: int, work
                 return
         if node != source and not transit[node]:
             continue
-        for arc in range(first_arc[node], first_arc[node + 1]):
-            label, neighbour = reached + weight[channel[arc]], head[arc]
+        for arc in range(np.uint64(first_arc[node]), np.uint64(first_arc[node + one])):
+            label, neighbour = reached + weight[np.uint32(channel[arc])], np.uint32(head[arc])
             if label < distance[neighbour]:
                 distance[neighbour], via[neighbour] = label, arc
                 hole = size
-                size += 1
-                while hole and heap_key[(hole - 1) >> 1] > label:
-                    parent = (hole - 1) >> 1
+                size += one
+                while hole and heap_key[(hole - one) >> one] > label:
+                    parent = (hole - one) >> one
                     heap_key[hole], heap_node[hole] = heap_key[parent], heap_node[parent]
                     hole = parent
                 heap_key[hole], heap_node[hole] = label, neighbour

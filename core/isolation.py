@@ -8,9 +8,11 @@ import atexit
 import os
 import pickle
 import queue
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import traceback
 from collections.abc import Callable
@@ -85,8 +87,10 @@ class _Worker:
     def __init__(self) -> None:
         # The child must find the same packages, whatever put them on this process's path.
         code = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; import {__name__} as m; m._serve()"
+        # Solvers that are programs of their own get killed with it, and their files removed.
+        self._scratch = tempfile.mkdtemp(prefix="trunkline-")
         self.process = subprocess.Popen(
-            [sys.executable, "-c", code],
+            [sys.executable, "-c", code, self._scratch],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             start_new_session=True,
@@ -99,6 +103,7 @@ class _Worker:
         with self.process.stdout as stream:
             _read_all(stream, self.inbox)
         self.inbox.put(("gone", (), {}))
+        self.process.wait()
 
     def send(self, message: Any) -> None:
         assert self.process.stdin is not None
@@ -108,10 +113,19 @@ class _Worker:
 
     def kill(self) -> None:
         assert self.process.stdin is not None
-        self.process.kill()
+        if self.process.poll() is None:
+            with suppress(OSError):
+                _kill_group(self.process.pid)
         with suppress(OSError):
             self.process.stdin.close()
-        threading.Thread(target=self.process.wait, daemon=True).start()
+        shutil.rmtree(self._scratch, ignore_errors=True)
+
+
+def _kill_group(leader: int) -> None:
+    if hasattr(os, "killpg"):
+        os.killpg(leader, signal.SIGKILL)
+    else:
+        os.kill(leader, signal.SIGTERM)
 
 
 _idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
@@ -129,7 +143,7 @@ def _take_worker() -> _Worker:
 @atexit.register
 def _dismiss_workers() -> None:
     while not _idle.empty():
-        _idle.get().process.kill()
+        _idle.get().kill()
 
 
 def _forget_workers() -> None:
@@ -187,6 +201,13 @@ def _serve() -> None:
     lock = threading.Lock()
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
+    scratch = tempfile.tempdir = sys.argv[1]
+
+    def leave() -> None:
+        """End, since the parent is gone."""
+        shutil.rmtree(scratch, ignore_errors=True)
+        _kill_group(os.getpid())
+
     def send(kind: str, /, *args: Any, **keywords: Any) -> None:
         message = pickle.dumps((kind, args, keywords), pickle.HIGHEST_PROTOCOL)
         with lock:
@@ -194,11 +215,11 @@ def _serve() -> None:
                 outbox.write(message)
                 outbox.flush()
             except OSError:
-                os._exit(0)
+                leave()
 
     def listen() -> None:
         _read_all(sys.stdin.buffer, inbox)
-        os._exit(0)  # the parent is gone
+        leave()
 
     threading.Thread(target=listen, daemon=True).start()
     CLOCK.listener = lambda held: send("hold", held)

@@ -11,11 +11,11 @@ import numpy as np
 from trunkline.core.arrays import Floats, Ints
 from trunkline.core.candidates import Candidates
 from trunkline.core.kernel import kernel
-from trunkline.core.problems.multihour import Multihour
+from trunkline.core.problems.multihour import ROUNDING, Multihour
 from trunkline.core.router import Router
 
 #: Right-hand sides are eased by this share, so that rounding noise can never round one up.
-_EASE = 1e-9
+_EASE = 2 * ROUNDING
 
 
 class Cuts(NamedTuple):

@@ -45,11 +45,15 @@ class Channels(NamedTuple):
 
 
 class State(NamedTuple):
-    """A solution of the equations. ``mean`` and ``variance`` are offered to channels; the rest is by route."""
+    """A solution of the equations. ``mean`` and ``variance`` are offered to channels; the rest is by route.
+
+    ``roughest`` is the highest peakedness among a channel's streams.
+    """
 
     channels: Channels
     mean: Floats
     variance: Floats
+    roughest: Floats
     offered: Floats
     peakedness: Floats
     blocking: Floats
@@ -66,9 +70,9 @@ def settle(
     """Solve the equations by damped iteration, from an empty network unless a ``start`` is given."""
     count = len(traffic.circuits)
     channels = Channels(*np.zeros((3, count))) if start is None else Channels(*np.array(start))
-    mean, variance = np.zeros((2, count))
+    mean, variance, roughest = np.zeros((3, count))
     offered, peakedness, blocking = np.zeros((3, len(scheme.one)))
-    state = State(channels, mean, variance, offered, peakedness, blocking, False)
+    state = State(channels, mean, variance, roughest, offered, peakedness, blocking, False)
     return state._replace(settled=_iterate(scheme, traffic, state, tolerance))
 
 
@@ -84,7 +88,9 @@ def stream_blocking(busy: float, steepness: float, peakedness: float) -> float:
 
 
 @kernel
-def channel_response(mean: float, variance: float, circuits: float) -> tuple[float, float, float]:
+def channel_response(
+    mean: float, variance: float, roughest: float, circuits: float
+) -> tuple[float, float, float]:
     """Return a channel's entries of ``Channels`` for the traffic offered to it."""
     if circuits <= 0:
         return 1.0, 0.0, 0.0
@@ -99,6 +105,9 @@ def channel_response(mean: float, variance: float, circuits: float) -> tuple[flo
     overflow_z = z * (1 - lost + load / (servers + 1 - load + lost))  # Riordan
     # Delbrouck: an arrival that finds the channel full sees circuits, not the mean, in progress.
     tilt = min(circuits / mean, 0.9 / max(1 - z, 1e-9))
+    excess = blocked * (roughest - 1) - (z - 1)
+    if excess > 0:  # no stream may be set to lose more than all, or the channel would carry the difference
+        tilt = min(tilt, (1 - blocked) / excess)
     busy = blocked / (1 + tilt * (z - 1))
     return busy, busy * tilt, max(overflow_z - 1 - blocked * (z - 1), 0.0) / (blocked * mean)
 
@@ -108,18 +117,20 @@ def _offer(scheme: Scheme, traffic: Traffic, state: State) -> None:
     first, one, two = scheme
     busy, steepness, roughness = state.channels
     mean, variance = state.mean, state.variance
-    mean[:], variance[:] = 0.0, 0.0
+    mean[:], variance[:], state.roughest[:] = 0.0, 0.0, 0.0
     for demand in range(len(first) - 1):
         erlangs, z = traffic.erlangs[demand], traffic.peakedness[demand]
         for route in range(first[demand], first[demand + 1]):
             a, b = one[route], two[route]
-            full_a = stream_blocking(busy[a], steepness[a], z)
-            full_b = stream_blocking(busy[b], steepness[b], z) if b >= 0 else 0.0
+            felt = z if b < 0 else max(z, 1.0)  # the other link's blocking roughens a smooth stream
+            full_a = stream_blocking(busy[a], steepness[a], felt)
+            full_b = stream_blocking(busy[b], steepness[b], felt) if b >= 0 else 0.0
             blocked, added = 1 - (1 - full_a) * (1 - full_b), 0.0
             for c, own, passing in ((a, full_a, 1 - full_b), (b, full_b, 1 - full_a)):
                 if c >= 0:
                     mean[c] += erlangs * passing
                     variance[c] += erlangs * passing * (1 + (z - 1) * passing)
+                    state.roughest[c] = max(state.roughest[c], felt)
                     added += roughness[c] * erlangs * passing * own * (own / blocked if blocked > 0 else 0.0)
             state.offered[route], state.peakedness[route], state.blocking[route] = erlangs, z, blocked
             erlangs, z = erlangs * blocked, 1 + blocked * (z - 1) + added
@@ -133,7 +144,7 @@ def _iterate(scheme: Scheme, traffic: Traffic, state: State, tolerance: float) -
         _offer(scheme, traffic, state)
         change, agreement = 0.0, 0.0
         for c in range(len(busy)):
-            now = channel_response(state.mean[c], state.variance[c], traffic.circuits[c])
+            now = channel_response(state.mean[c], state.variance[c], state.roughest[c], traffic.circuits[c])
             step = now[0] - busy[c]
             change = max(change, abs(step), abs(now[1] - steepness[c]))
             agreement, last[c] = agreement + step * last[c], step

@@ -6,6 +6,7 @@ Everything here is in units of R × T: the delay summed over all traffic.
 import numpy as np
 
 from trunkline.core.arrays import Floats
+from trunkline.core.problems.checks import FULL
 from trunkline.core.problems.delay import Delay
 
 
@@ -13,7 +14,7 @@ def total_delay(problem: Delay, load: Floats) -> float:
     """Return Σ m·f/(C − f) + propagation·f; infinity if a channel is full."""
     loaded = load > 0
     spare = (problem.capacity - load)[loaded]
-    if (spare <= 0).any():
+    if (load >= FULL * problem.capacity)[loaded].any():
         return np.inf
     return float(problem.message_length * (load[loaded] / spare).sum() + problem.propagation @ load)
 

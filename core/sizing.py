@@ -4,6 +4,7 @@ import numpy as np
 
 from trunkline.core.arrays import Floats, Ints
 from trunkline.core.kernel import kernel
+from trunkline.core.problems.checks import FULL
 
 _BUCKETS = 2000
 
@@ -20,7 +21,7 @@ def tariff_capacities(load: Floats, sizes: Floats, prices: Floats, budget: float
     It is a knapsack, solved over a grid of budgets and then topped up. Returns None if nothing affordable fits.
     """
     used = np.flatnonzero(load > 0)
-    fits = sizes > load[used, None]
+    fits = FULL * sizes > load[used, None]
     price = np.where(fits, prices[used], np.inf)
     spare = budget - price.min(axis=1).sum()
     if spare < 0:

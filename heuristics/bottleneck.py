@@ -5,7 +5,7 @@ import numpy as np
 from trunkline.core.arrays import Floats, Ints
 from trunkline.core.dijkstra import Workspace, workspace
 from trunkline.core.kernel import kernel
-from trunkline.core.problems.checks import utilisation
+from trunkline.core.problems.checks import FULL, utilisation
 from trunkline.core.problems.delay import Delay
 from trunkline.core.router import Scope, best_path
 from trunkline.core.run import Run
@@ -27,7 +27,7 @@ def improve(problem: Delay, run: Run, routes: Routes, *, until_feasible: bool = 
     scope, linear = problem.router().scope, problem.propagation / problem.message_length
     while not run.expired:
         used = utilisation(routes.load, problem.capacity)
-        if until_feasible and used.max() < 1:
+        if until_feasible and used.max() < FULL:
             return
         if not _relieve(scope, routes, problem.capacity, linear, int(used.argmax())):
             return

@@ -7,7 +7,7 @@ import numpy as np
 from trunkline.core.arrays import Floats
 from trunkline.core.kernel import kernel
 from trunkline.core.pool import PathPool
-from trunkline.core.problems.checks import utilisation
+from trunkline.core.problems.checks import FULL, utilisation
 from trunkline.core.problems.delay import Delay
 from trunkline.core.queues import dual_bound, queue_slope, total_delay
 from trunkline.core.run import Run
@@ -37,7 +37,7 @@ def two_phases(
         load, previous = pool.loads(), level
         if not feasible:
             sigma = float(utilisation(load, problem.capacity).max())
-            feasible = sigma < level
+            feasible = sigma < FULL * level
             # The paper's rule overloads the network if σ > 1, as it is at first; that step goes to 1 − ε.
             level = 1.0 if feasible else level * (1 - epsilon * (1 - sigma if iteration else 1)) / sigma
             pool.flow *= level / previous

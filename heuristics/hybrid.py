@@ -1,5 +1,7 @@
 """Algorithm IV of Medhi and Tipper: the genetic algorithm, seeded with the best dual-based design."""
 
+from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -18,23 +20,25 @@ def solve(
     problem: Multihour, run: Run, *, population: int, generations: int, outer: int, alpha: float, **dual: Any
 ) -> None:
     """Run SGOPT and SG-GPP, then the paper's four genetic runs: two crossover rates, two first populations."""
-    subgradient.sgopt(problem, run, **dual)
-    if not run.done:
-        subgradient.sg_gpp(problem, run, outer=outer, alpha=alpha, **dual)
+    for method in (subgradient.sgopt, partial(subgradient.sg_gpp, outer=outer, alpha=alpha)):
+        phase = run.sub(seconds=0.4 * run.remaining)
+        method(problem, phase, **dual)
+        phase.report_to(run)
     run.annotate(start_objective=run.objective)
     if run.done:
         return
     candidates, start = _including(problem, run.solution)
     coding, random = Coding(problem, candidates), np.random.default_rng(problem.options.seed)
-    for with_two_shortest in (False, True):
-        for crossover in (0.6, 0.65):
-            first = coding.first_population(population, "path", random)
-            if start is not None:
-                first[1] = coding.encode(start)
-            if with_two_shortest:
-                first[2] = coding.encode(coding.ranked(random.integers(2, size=len(problem.flow))))
-            if not run.done:
-                evolve(coding, run, first, Setting("queen-bee", crossover, 0.01, "path"), generations, random)
+    first = coding.first_population(population, "path", random)
+    if start is not None:
+        first[1] = coding.encode(start)
+    second = first.copy()
+    second[2] = coding.encode(coding.ranked(random.integers(2, size=len(problem.flow))))
+    for chromosomes, crossover in product((first, second), (0.6, 0.65)):
+        if not run.done:
+            evolve(
+                coding, run, chromosomes, Setting("queen-bee", crossover, 0.01, "path"), generations, random
+            )
 
 
 def _including(problem: Multihour, solution: Solution | None) -> tuple[Candidates, Ints | None]:

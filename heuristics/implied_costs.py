@@ -65,7 +65,7 @@ def _reroute(
 
 @kernel
 def _blocked(mean: float, variance: float, circuits: float) -> float:
-    busy, steepness, _ = channel_response(mean, variance, circuits)
+    busy, steepness, _ = channel_response(mean, variance, variance / mean, circuits)
     return stream_blocking(busy, steepness, variance / mean)
 
 

@@ -1,5 +1,7 @@
 """Path-based Newton descent for minimum-delay routing, from any start, overloaded or not."""
 
+from copy import copy
+
 import numpy as np
 
 from trunkline.core.arrays import Floats
@@ -21,6 +23,8 @@ class Newton:
         self._capacity = np.where(problem.usable, problem.capacity, 1.0)
         self._weight = np.full(len(self._capacity), problem.message_length)
         self._knee = 0.7 * self._capacity
+        # Row 0 is for demands that may use any channel; ``without`` adds rows.
+        self._barred, self._row = np.zeros((1, len(self._capacity))), np.zeros(len(problem.flow), np.int64)
         self._reprice(queue_slope(problem, np.zeros(len(self._capacity))))
         self.pool = PathPool.starting(self.shortest.paths, problem.flow, problem.propagation)
         self.load = self.pool.loads()
@@ -30,6 +34,24 @@ class Newton:
     def delay(self) -> float:
         """The mean delay of the present flows; infinite while a channel is overloaded."""
         return total_delay(self.problem, self.load) / self.problem.total
+
+    def without(self, demand: int, channel: int) -> "Newton | None":
+        """Return a copy in which a demand may not use a channel; None if that leaves it no path."""
+        other, barred = copy(self), self._barred[self._row[demand]].copy()
+        barred[channel] = np.inf
+        other._barred, other._row = np.vstack([self._barred, barred]), self._row.copy()
+        other._row[demand] = len(self._barred)
+        other._router = self.problem.router(other._row, threads=1)
+        other._reprice(self.price)
+        if np.isinf(other.bound):
+            return None
+        pool = other.pool = copy(self.pool)
+        pool.update(other.shortest.paths)
+        lost = (pool.demand == demand) & np.isinf(pool.lengths(barred))
+        pool.flow[pool.offered_at[demand]] += pool.flow[lost].sum()
+        pool.flow[lost] = 0.0
+        other.load, other._steps = pool.loads(), 0
+        return other
 
     def step(self) -> None:
         """Take in the shortest paths, descend, and price the channels again."""
@@ -45,5 +67,5 @@ class Newton:
 
     def _reprice(self, price: Floats) -> None:
         self.price = price
-        self.shortest = self._router.shortest(price + self.problem.propagation)
+        self.shortest = self._router.shortest(price + self.problem.propagation + self._barred)
         self.bound = dual_bound(self.problem, price, self.shortest.distance)

@@ -4,7 +4,7 @@ import numpy as np
 
 from trunkline.core.arrays import Floats, Ints
 from trunkline.core.kernel import kernel
-from trunkline.core.problems.checks import utilisation
+from trunkline.core.problems.checks import FULL, utilisation
 from trunkline.core.problems.delay import SinglePath
 from trunkline.core.queues import dual_bound, queue_slope
 from trunkline.core.run import Run
@@ -29,20 +29,29 @@ def solve(problem: SinglePath, run: Run, *, level: float) -> None:
     run.annotate(eta=eta(problem))
     idle = queue_slope(problem, np.zeros(len(problem.capacity)))
     routes = routes_of(problem, router.shortest(idle + problem.propagation).paths)
-    while not run.expired:
-        busiest = float(utilisation(routes.load, problem.capacity).max())
-        traffic = 1.0 if busiest < 1 else level / busiest  # RE
-        price = queue_slope(problem, traffic * routes.load)
-        shortest = router.shortest(price + problem.propagation)  # step 1
-        run.prove(dual_bound(problem, price, shortest.distance))  # (A.13)
-        if busiest < 1:
-            run.offer(solution_of(routes))
-        paths = shortest.paths
-        moved = _deviate(routes, paths.start, paths.channels, problem.capacity / traffic, linear * traffic)
-        if not moved and (busiest < 1 or 1 - level < _LEAST_SPARE):  # step 3
+
+    def settle(traffic: float) -> None:
+        """Steps 1 to 3 at a traffic level RE."""
+        while not run.expired:
+            price = queue_slope(problem, traffic * routes.load)
+            distance, paths = router.shortest(price + problem.propagation)
+            run.prove(dual_bound(problem, price, distance))  # (A.13)
+            moved = _deviate(
+                routes, paths.start, paths.channels, problem.capacity / traffic, linear * traffic
+            )
+            if not moved:
+                return
+
+    busiest = float(utilisation(routes.load, problem.capacity).max())
+    while busiest >= FULL:
+        settle(level / busiest)
+        before, busiest = busiest, float(utilisation(routes.load, problem.capacity).max())
+        if busiest >= before:  # stuck at this level: go nearer to saturation
+            level = (1 + level) / 2
+        if run.expired or 1 - level < _LEAST_SPARE:
             return
-        if busiest >= 1 and utilisation(routes.load, problem.capacity).max() >= busiest:
-            level = min((1 + level) / 2, 1 - _LEAST_SPARE / 2)
+    settle(1.0)
+    run.offer(solution_of(routes))
 
 
 @kernel

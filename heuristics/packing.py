@@ -47,12 +47,11 @@ class Packer:
             _Hour(balancer.metrics.pair[d], problem.flow[d], np.zeros(len(d), np.int64), overloaded.copy())
             for d in self._demands
         ]
-        self._smallest = float(problem.module[problem.module > 0].min(initial=balancer.module))
         self._order = list(balancer.hours)
 
     def pack(self, run: Run, capacity: Floats, steps: int) -> Floats | None:
         """Try to fit every hour, from the balancer's flows. On failure, return how hard each channel resisted."""
-        menu, limit = self._balancer.menu, capacity + 0.1 * ROUNDING * self._smallest
+        menu, limit = self._balancer.menu, capacity * (1 + 0.1 * ROUNDING) + 1e-6 * self._problem.flow.min()
         for number in list(self._order):
             hour = self._hours[number]
             if (hour.load <= limit).all():
@@ -74,11 +73,6 @@ class Packer:
                 self._order.insert(0, number)
                 return penalty - 1 + (hour.load > limit)
         return None
-
-    @property
-    def peak(self) -> Floats:
-        """Each channel's highest load."""
-        return np.max([hour.load for hour in self._hours], axis=0)
 
     def solution(self) -> Solution:
         """Return the routing held."""

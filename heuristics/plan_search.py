@@ -12,11 +12,13 @@ import numpy as np
 from trunkline.core.arrays import Bools, Floats, Ints
 from trunkline.core.kernel import kernel
 from trunkline.core.metrics import Cuts, coarsened
+from trunkline.core.problems.multihour import ROUNDING
 from trunkline.core.run import Run
 from trunkline.core.solution import Solution
 from trunkline.heuristics.balancing import OVERLOADED
 from trunkline.heuristics.diving import Relaxation
 from trunkline.heuristics.packing import Packer
+from trunkline.heuristics.rebuilding import rebuild
 
 _ROWS = 3000
 _SLACK = 1e-5
@@ -42,8 +44,8 @@ class _Rows(NamedTuple):
 class PlanSearch:
     """Dives to a plan, walks on from there, and offers each better design that it can route.
 
-    ``best`` is the cost to beat and ``best_plan`` its modules; ``found`` is the last design that this search
-    found itself. ``learnt`` collects the valid inequalities that it met.
+    ``best`` is the cost to beat, ``best_plan`` its modules and ``found`` its routing. ``learnt`` collects
+    the valid inequalities that it met.
     """
 
     def __init__(self, relaxation: Relaxation, seed: int) -> None:
@@ -60,13 +62,26 @@ class PlanSearch:
         )
         self._count, self._step, self._episodes = 0, 0, 0
         self._free_at = np.zeros((2, links), np.int64)
+        self._gains = np.zeros(2)  # recent successes of diving, and of rebuilding
         self._guesses: list[int] = []  # rows that are not proven, and last for one walk
 
     def episode(self, run: Run) -> None:
+        """Dive or rebuild, favouring whichever has paid lately."""
+        before = self.best
+        share = (self._gains[1] + 0.2) / (self._gains.sum() + 0.4)
+        rebuilds = self.found is not None and self._episodes > 0 and self._random.random() < share
+        if rebuilds and self.found is not None:
+            self.keep(run, rebuild(self.problem, run, self.found, self._random))
+        else:
+            self._dive(run)
+        self._gains *= 0.9
+        self._gains[int(rebuilds)] += self.best < before
+
+    def _dive(self, run: Run) -> None:
         """Dive, from scratch or around the best plan, and walk on from where that ends."""
         self._episodes += 1
-        if self._episodes == 1 and not np.isfinite(self.best):
-            self.walk_from(run, self.best_plan, 1)
+        if self._episodes == 1:
+            self.walk_from(run, np.ceil(self._relaxation.modules).astype(np.int64), 1)
         free = np.ones(len(self._modules), bool)
         if self._episodes > 1 and self._random.random() < _LOCAL_DIVES:
             free = self._region()
@@ -78,7 +93,7 @@ class PlanSearch:
         capacity = self.problem.capacity_with(plan)
         self.balancer.check(run, capacity, 2000)
         if any(self._packer.pack(run, capacity, 10_000) is None for _ in range(10)):
-            self._keep(run)
+            self.keep(run, self._packer.solution())
         else:
             self.walk_from(run, plan, 4 * _TRIES)
 
@@ -147,21 +162,22 @@ class PlanSearch:
             run, capacity, min(_PACKING_STEPS * (1 + self._episodes // 10), 100_000)
         )
         if resistance is None:
-            return self._keep(run)
+            return self.keep(run, self._packer.solution())
         # Split routes fit but whole ones did not. Guess, for a while, that these links need more between them.
         by_link = np.add.reduceat(resistance, problem.network.forward_channel) * (problem.module > 0)
         row = (by_link > 0.2 * by_link.max()).astype(float)
         self._guesses += self.learn(Cuts(row[None, :], np.array([row @ self._modules + 0.5])))
         return False
 
-    def _keep(self, run: Run) -> bool:
-        """Offer the packer's routing if it beats the best."""
-        plan = self.problem.modules_for(self._packer.peak)
+    def keep(self, run: Run, solution: Solution) -> bool:
+        """Adopt and offer a routing if it beats the best."""
+        peak = self.problem.hourly_loads(solution).max(axis=0)
+        plan = self.problem.modules_for(peak)
         cost = float(self.problem.module_cost @ plan)
-        if cost >= self.best:
+        if cost >= self.best or (peak * (1 - 2 * ROUNDING) > self.problem.capacity_with(plan)).any():
             return False
-        self.best, self.best_plan, self.found = cost, plan, self._packer.solution()
-        run.offer(self.found)
+        self.best, self.best_plan, self.found = cost, plan, solution
+        run.offer(solution)
         return True
 
 

@@ -1,5 +1,6 @@
 """Our search for single-path routings: simulated annealing on single and paired moves among near-best paths."""
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +46,7 @@ class Rerouting:
     """Holds one routing, and improves it. ``pool``, ``price`` and ``load`` are the split optimum's."""
 
     def __init__(self, problem: SinglePath, pool: PathPool, price: Floats, load: Floats) -> None:
-        self.problem, self._pool, self._price = problem, pool, price
+        self.problem, self._pool, self._price = problem, copy(pool), price
         self._scope = problem.router().scope
         capacity = np.where(problem.usable, problem.capacity, 1.0)
         spare = np.clip(0.01 * (capacity - load), 1e-9 * capacity, None)

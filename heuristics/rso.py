@@ -28,7 +28,6 @@ def improve(problem: Sequence, run: Run, alpha: float, rounds: int) -> None:
     """Alternate between the LP and the nonlinear approximation."""
     choices = choices_of(problem)
     current = judge(problem, choices, simplest_table(problem, choices))
-    run.offer(current.solution(problem))
     ceiling: Floats | None = None  # the capacity of a path, which (5) already enforces
     for iteration in range(1, rounds + 1):
         floors = (1 - 1e-5) * current.carried  # (6), eased by the accuracy of the flow equations
@@ -36,6 +35,9 @@ def improve(problem: Sequence, run: Run, alpha: float, rounds: int) -> None:
             problem, floors=floors, ceiling=ceiling, start=current.table.chosen, detour_cost=_DETOUR_COST
         )
         if not program.solve(run):
+            if iteration == 1:
+                run.warn("the first linear program was not solved, so the starting scheme stands")
+                run.offer(current.solution(problem))
             return
         used = np.flatnonzero(program.flow > _NO_FLOW)
         table = Table.of(problem, used[np.argsort(-program.flow[used], kind="stable")])

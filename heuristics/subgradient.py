@@ -34,10 +34,11 @@ def sg_gpp(problem: Multihour, run: Run, *, outer: int, alpha: float, **settings
     """SG-GPP. Its dual values belong to the modified problem (21), and bound nothing here."""
     dual = _Dual(problem, run)
     dual.route()
+    centre = dual.modules
     for t in range(outer):
         if run.expired:
             break
-        centre, weight = dual.modules, alpha / 2**t
+        weight = alpha / 2**t
 
         def proximal(modules: Floats, centre: Any = centre, weight: float = weight) -> float:
             return float(((modules - centre) ** 2).sum()) / (2 * weight)
@@ -47,10 +48,11 @@ def sg_gpp(problem: Multihour, run: Run, *, outer: int, alpha: float, **settings
             return modules, float(reduced @ modules) + proximal(modules)  # (23)
 
         dual.ascend(rule, proximal, lambda value: None, **settings)
+        centre = dual.modules
 
 
 class _Dual:
-    """The multipliers u, an hours × channels matrix, and the modules of the best design met."""
+    """The multipliers u, an hours × channels matrix, and the best ``modules`` met in the last ascent."""
 
     def __init__(self, problem: Multihour, run: Run) -> None:
         self.problem, self.run, self._router = problem, run, problem.router(problem.hour)
@@ -62,7 +64,8 @@ class _Dual:
         )
         self.multipliers = np.tile(unit / rows, (len(problem.hours), 1))
         self.modules: Ints = np.zeros(len(problem.module), np.int64)
-        self._lowest = np.inf
+        self._lowest, self._lowest_modified = np.inf, np.inf
+        self._extra_cost: Callable[[Floats], float] = lambda modules: 0.0
 
     def route(self) -> tuple[float, Floats]:
         """Solve (16), and keep the design that its routes need if it is the best. Returns g₂ and the loads."""
@@ -73,10 +76,13 @@ class _Dual:
         solution = Solution(np.arange(len(problem.flow)), shortest.paths, problem.flow)
         load = problem.hourly_loads(solution)
         modules = problem.modules_for(load.max(axis=0))
-        fits = (load <= problem.capacity_with(modules) * (1 + ROUNDING) + ROUNDING * self._size).all()
-        if fits and problem.module_cost @ modules < self._lowest:
-            self.modules, self._lowest = modules, float(problem.module_cost @ modules)
+        fits = (load <= problem.capacity_with(modules) * (1 + 2 * ROUNDING)).all()
+        cost = float(problem.module_cost @ modules) if fits else np.inf
+        if cost < self._lowest:
+            self._lowest = cost
             self.run.offer(solution)
+        if cost + self._extra_cost(modules) < self._lowest_modified:
+            self.modules, self._lowest_modified = modules, cost + self._extra_cost(modules)
         return float((self.multipliers * (load - problem.installed)).sum()), load
 
     def ascend(
@@ -92,6 +98,7 @@ class _Dual:
     ) -> None:
         """Take subgradient steps, and ``report`` each dual value."""
         problem, links = self.problem, len(self.problem.module)
+        self._extra_cost, self._lowest_modified = extra_cost, np.inf
         best, target, unimproved = -np.inf, np.inf, 0
         for _ in range(iterations):
             routing_value, load = self.route()

@@ -132,12 +132,12 @@ def solve(problem: Budget, run: Run, starts: int, random: np.random.Generator) -
             if cost <= problem.budget:
                 break
             investment *= 0.99 * problem.budget / cost
-        if (
-            run.solution is None
-        ):  # no rounding up is affordable yet: size the tariff for these routes directly
-            run.offer(concave.solution_under(problem, lengths))
         if run.expired:
             break
+    if run.solution is None and run.offer(concave.solution_under(problem, lengths)):
+        run.warn(
+            "no rounded design is within the budget: the solution buys the best capacities for the last routes"
+        )
     undominated, lowest = [], np.inf
     for cost, delay in sorted(filter(None, designs.values())):
         if delay < lowest:

@@ -55,9 +55,12 @@ class BudgetModel(PyomoFormulation):
         def load_share(model: Any, c: int) -> Any:
             return model.load_on[c] / problem.total == model.share[c]
 
-        model.affordable = pyo.Constraint(expr=model.spent <= 1)  # (iv)
+        # What is left for spare capacity, as a share of the most that can be; it keeps tight budgets well scaled.
+        self._most_left = 1 - problem.least_budget / problem.budget
+        model.left = pyo.Var(domain=pyo.NonNegativeReals)
+        model.affordable = pyo.Constraint(expr=model.spent + self._most_left * model.left == 1)  # (iv)
         model.tangents = pyo.ConstraintList()
-        queueing = problem.message_length / problem.total * model.quotient
+        queueing = problem.message_length / problem.total * model.quotient / self._most_left
         model.delay = pyo.Objective(expr=queueing + dot(problem.propagation[self.channels], share))  # (2.5)
 
         cheapest = problem.router().shortest(problem.cost).paths.loads(problem.flow, len(problem.cost))
@@ -69,7 +72,9 @@ class BudgetModel(PyomoFormulation):
         self._add_secants()
 
     def _ratio(self, share: Floats) -> float:
-        return float(np.sqrt(self._weight * share).sum() / max(1 - self._weight @ share, 1e-9))
+        return float(
+            np.sqrt(self._weight * share).sum() / max(1 - self._weight @ share, 1e-6 * self._most_left)
+        )
 
     def _add_tangent(self, ratio: float) -> bool:
         """Add S²/(1 − L) ≥ 2t·S − t²·(1 − L), which is exact where S/(1 − L) = t."""
@@ -77,7 +82,8 @@ class BudgetModel(PyomoFormulation):
             return False
         self._ratios.append(ratio)
         model = self.model
-        model.tangents.add(model.quotient / ratio >= 2 * model.roots - ratio * (1 - model.spent))
+        scaled = ratio * self._most_left
+        model.tangents.add(model.quotient / scaled >= 2 * model.roots - scaled * model.left)
         return True
 
     def _add_secants(self) -> None:
@@ -155,7 +161,7 @@ class BudgetModel(PyomoFormulation):
             1 - pyo.value(model.spent), 1e-3 * pyo.value(model.roots) / max(self._ratios)
         )
         added = self._add_tangent(own_ratio)
-        if self._weight @ share < 1 - 1e-6:
+        if self._weight @ share < 1 - 1e-3 * self._most_left:
             added |= self._add_tangent(self._ratio(share))
         for c in self.channels:
             if 1e-9 < share[c] < 1 and np.abs(self._breaks[c] / share[c] - 1).min() > 1e-6:

@@ -18,8 +18,8 @@ from trunkline.models.cvxpy_adapter import CvxpyFormulation
 from trunkline.models.highs import Status
 from trunkline.models.tariff import TariffModel
 
-#: The solver's value is lowered by this share, which covers its tolerance on the duality gap.
-_SAFETY = 1e-7
+#: The solver's value is lowered by this share, which is several times the error that its tolerances leave.
+_SAFETY = 4e-6
 
 
 def _require_linear_costs(problem: Budget) -> None:

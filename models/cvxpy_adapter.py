@@ -1,4 +1,7 @@
-"""Solves cvxpy programs: status, time limit, warm start, and solvers by name."""
+"""Solves cvxpy programs: status, time limit, and solvers by name.
+
+Each program is solved once, by an interior-point method unless the user says otherwise, so none is warm-started.
+"""
 
 import warnings
 from abc import ABC, abstractmethod
@@ -87,7 +90,7 @@ def solve_cvxpy(program: cp.Problem, run: Run) -> Status:
         warnings.filterwarnings("ignore", "Solution may be inaccurate")
         try:
             settings = _settings(name, max(run.remaining, 1e-3), run.problem.threads)
-            program.solve(solver=name, warm_start=True, **settings)
+            program.solve(solver=name, **settings)
         except cp.SolverError:
             raise SolverError(f"{solver} ran into numerical trouble and gave no answer") from None
     return _STATUS.get(program.status, Status.FAILED)

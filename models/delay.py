@@ -53,7 +53,7 @@ class DelayModel(CvxpyFormulation):
                 dual_bound(problem, price, problem.router().shortest(price + problem.propagation).distance)
             )
         if status is Status.OPTIMAL and len(self.constraints) > self._own_constraints:
-            run.prove(self.unit * self.objective.value * (1 - 1e-7))
+            run.prove(self.unit * self.objective.value * (1 - 4e-7))
         if self.flow.value is not None and not self.relaxation:
             run.offer(self.flows.solution(self.flow.value, noise=1e-6))
 

@@ -28,7 +28,6 @@ class Status(Enum):
 
 _STATUS = {
     _MODEL.kOptimal: Status.OPTIMAL,
-    _MODEL.kModelEmpty: Status.OPTIMAL,
     _MODEL.kInfeasible: Status.INFEASIBLE,
     _MODEL.kUnboundedOrInfeasible: Status.INFEASIBLE,  # every objective here is bounded
     _MODEL.kTimeLimit: Status.STOPPED,
@@ -64,6 +63,7 @@ class Program:
         columns = sparse.csc_array(matrix)
         rows, count = columns.shape
         kinds = np.zeros(count, np.int32) if integer is None else integer.astype(np.int32)
+        self._integer = kinds > 0
         status = self.highs.passModel(
             *(count, rows, columns.nnz, int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)),
             *(offset, _full(cost, count), _full(low, count), _full(high, count)),
@@ -105,10 +105,18 @@ class Program:
         self.highs.changeColsCost(len(columns), np.asarray(columns, np.int32), _full(cost, len(columns)))
 
     def start_from(self, values: Floats) -> None:
-        """Give a MIP a first solution. HiGHS completes one in which some values are NaN."""
-        known = np.flatnonzero(~np.isnan(values)).astype(np.int32)
-        if len(known):
-            self.highs.setSolution(len(known), known, values[known])
+        """Give a MIP a first solution, if it has a whole value for every integer variable. Others may be NaN.
+
+        HiGHS would complete any other start by solving a restricted MIP, whose dual bounds reach the callbacks
+        looking like those of the whole.
+        """
+        self.set(mip_max_start_nodes=0)
+        integers = values[self._integer]
+        if (np.abs(integers - np.round(integers)) <= 1e-9).all():
+            known = np.flatnonzero(~np.isnan(values)).astype(np.int32)
+            self.highs.setSolution(
+                len(known), known, np.where(self._integer, np.round(values), values)[known]
+            )
 
     def solve(
         self,
@@ -176,6 +184,12 @@ class Program:
     def duals(self) -> Floats:
         """The objective's rate of change with each row's bound: never positive on an upper bound."""
         return np.array(self.highs.getSolution().row_dual)
+
+
+def cost_unit(cost: Floats) -> float:
+    """Return what to divide costs by, so that the smallest stay well above HiGHS's absolute tolerances."""
+    sizes = np.abs(cost[cost != 0])
+    return float(max(min(np.median(sizes), 100 * sizes.min()), 1e-12 * sizes.max())) if len(sizes) else 1.0
 
 
 def _full(value: Any, count: int) -> Floats:

@@ -8,7 +8,7 @@ from trunkline.core.arrays import Floats, Ints
 from trunkline.core.metrics import Cuts
 from trunkline.core.problems.multihour import Multihour
 from trunkline.core.run import Run
-from trunkline.models.highs import Program, Status
+from trunkline.models.highs import Program, Status, cost_unit
 
 _BROKEN = 1e-6
 #: A MIP holds this many of the inequalities tightest at the LP optimum, and those that cut off a plan.
@@ -20,7 +20,7 @@ class PlanMaster:
 
     def __init__(self, problem: Multihour) -> None:
         self._problem = problem
-        self._unit = float(problem.module_cost.mean()) or 1.0
+        self._unit = cost_unit(problem.module_cost)
         self._high = np.where(problem.module > 0, np.inf, 0.0)
         self.pool = Cuts(np.zeros((0, len(problem.module))), np.zeros(0))
         self.modules = np.zeros(len(problem.module))
@@ -40,6 +40,14 @@ class PlanMaster:
         self.bound = max(self.bound, value * self._unit)
         run.prove(self.bound)
 
+    def _dual_value(self) -> float:
+        """Return the LP's value from its duals, shrunk until they are feasible whatever the tolerances allowed."""
+        cuts, duals = self.pool.take(self._in_lp), np.maximum(self._lp.duals, 0.0)
+        cost = self._problem.module_cost / self._unit
+        duals[(cuts.matrix[:, (cost == 0) & (self._high > 0)] > 0).any(axis=1)] = 0.0
+        worth = (duals @ cuts.matrix) * (self._high > 0)
+        return float(duals @ cuts.sides) / float((worth[worth > 0] / cost[worth > 0]).max(initial=1.0))
+
     def add(self, cuts: Cuts, *, important: bool = False) -> None:
         """Add inequalities to the pool. ``important`` ones are sure to be in the next MIP."""
         fresh = []
@@ -57,7 +65,7 @@ class PlanMaster:
             if status is not Status.OPTIMAL:
                 return status
             self.modules = np.maximum(self._lp.values, 0.0)
-            self._prove(run, self._lp.objective)
+            self._prove(run, self._dual_value())
             slack = self.pool.slack(self.modules)
             if len(self._in_lp) > 4 * len(self.modules):
                 loose = slack[self._in_lp] > 0.05

@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.common.log import LoggingIntercept
 from pyomo.opt import TerminationCondition
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from trunkline.core.arrays import Floats
 from trunkline.core.atomic import replacing
@@ -20,7 +20,7 @@ from trunkline.core.errors import InputError, SolverError
 from trunkline.core.problems.base import Problem
 from trunkline.core.run import Run
 from trunkline.core.solution import Solution
-from trunkline.models.highs import Program, Status
+from trunkline.models.highs import Program, Status, cost_unit
 
 _WELL_KNOWN = ("appsi_highs", "cbc", "cplex", "cplex_direct", "glpk", "gurobi", "mosek", "scip", "xpress")
 _STATUS = {
@@ -47,6 +47,10 @@ class PyomoFormulation(ABC):
     linearisation: str | None = None
     #: Whether the model gives only a bound.
     relaxation = False
+    #: What it means if the model has no solution.
+    no_solution = "The solver proved that the model has no solution."
+    #: The least objective of any solution that the model leaves out; no bound may pass it.
+    ceiling = math.inf
 
     def __init__(self, problem: Problem) -> None:
         problem.require_no_obstacle()
@@ -77,9 +81,9 @@ class PyomoFormulation(ABC):
         while not run.expired:
             if run.solution is not None:
                 self.start_from(run.solution)
-            status = solve_pyomo(self.model, run, offer, run.prove)
+            status = solve_pyomo(self.model, run, offer, lambda bound: run.prove(min(bound, self.ceiling)))
             if status is Status.INFEASIBLE and run.solution is None:
-                run.prove_infeasible("The solver proved that the model has no solution.")
+                run.prove_infeasible(self.no_solution)
             if status is not Status.OPTIMAL:
                 return
             self.conclude(run)
@@ -160,14 +164,16 @@ def _solve_with_highs(
 ) -> Status:
     # Pyomo's own HiGHS interfaces pass rows one at a time and offer no callbacks, so go by matrices.
     try:
-        form = LinearStandardFormCompiler().write(model, mixed_form=True, set_sense=None)
+        form = LinearStandardFormCompiler().write(
+            model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None
+        )
     except InfeasibleConstraintException:
         return Status.INFEASIBLE
     except ValueError as error:
         raise InputError(f"HiGHS cannot take this model: {error}") from None
     variables, sense = form.columns, _sense(model)
     cost = form.c.toarray()[0]
-    unit = sense * (float(np.median(np.abs(cost[cost != 0]))) if cost.any() else 1.0)
+    unit = sense * cost_unit(cost)
     side = np.array([row.bound_type for row in form.rows])
     bounds = np.array([variable.bounds for variable in variables], np.float64).reshape(-1, 2)
     options = run.problem.options
@@ -215,16 +221,22 @@ def _solve_by_name(
 ) -> Status:
     solver = pyo.SolverFactory(name)
     integers = [variable for variable in model.component_data_objects(pyo.Var) if variable.is_integer()]
-    settings: dict[str, Any] = {"load_solutions": False, "timelimit": max(1, int(run.remaining))}
+    # Writing the model and reading the answer take time too.
+    limit, began = max(1, int(0.85 * run.remaining)), run.elapsed
+    settings: dict[str, Any] = {"load_solutions": False, "timelimit": limit}
     can_start = getattr(solver, "warm_start_capable", lambda: False)()
     if can_start and integers and all(variable.value is not None for variable in integers):
         settings["warmstart"] = True
     with LoggingIntercept(module="pyomo", level=logging.WARNING):
         results = solver.solve(model, **settings)
-        status = _STATUS.get(results.solver.termination_condition, Status.FAILED)
+        condition = results.solver.termination_condition
+        status = _STATUS.get(condition, Status.FAILED)
+        if "NO PRIMAL FEASIBLE SOLUTION" in str(getattr(solver, "_log", "")):  # Pyomo misses GLPK's verdict
+            return Status.INFEASIBLE
         if status in (Status.INFEASIBLE, Status.FAILED):
-            return status
-        if len(results.solution):
+            # Some plug-ins call a point that is infeasible when time ends an infeasible model.
+            return Status.STOPPED if run.elapsed - began >= limit else status
+        if len(results.solution) and condition is not TerminationCondition.intermediateNonInteger:
             model.solutions.load_from(results)
             on_solution()
     # Several plug-ins fill in a "bound" that is only the incumbent's value, so trust finished solves alone.

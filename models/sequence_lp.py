@@ -24,7 +24,7 @@ class Limits(NamedTuple):
 class PathProgram:
     """Maximise revenue over the candidates with ``ceiling[p] > 0``; only columns that pay are ever built.
 
-    ``floors`` and ``ceiling`` are the A_k of (6) and the u_p of (7). ``detour_cost`` is taken off the revenue
+    ``floors`` and ``ceiling`` are the A_k of (6) and the u_p of (7). ``detour_cost`` is the share taken off the revenue
     of two-link paths, to choose among the very many optima. ``limits`` replace (5) where given.
     """
 
@@ -47,7 +47,7 @@ class PathProgram:
             (np.ones(rows), (np.arange(rows), self._limits.channel)), shape=(rows, channels)
         )
         self._unit = float(problem.revenue.max()) or 1.0
-        self._gain = problem.revenue[self._demand] / self._unit - detour_cost * (self._two >= 0)
+        self._gain = problem.revenue[self._demand] / self._unit * (1 - detour_cost * (self._two >= 0))
         self._ceiling = np.full(len(self._demand), np.inf) if ceiling is None else ceiling
         low = np.r_[np.full(rows, -np.inf), np.full(len(problem.flow), -np.inf) if floors is None else floors]
         self._program = Program(

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from scipy import sparse
 
 from trunkline.core.arrays import Floats
-from trunkline.core.problems.checks import utilisation
+from trunkline.core.problems.checks import FULL, utilisation
 from trunkline.core.problems.delay import Delay
 from trunkline.core.queues import dual_bound
 from trunkline.core.run import Run
@@ -22,14 +22,16 @@ __all__ = ["build"]
 
 #: Up to this many possible loads a channel, all secants go in at once.
 _FEW_LOADS = 300
+_INVISIBLE = 1e-7
 
 
 class LinearisedDelay(PyomoFormulation):
     """Routing for least delay, where ``model.queue[c]`` lies above lines under f/(C − f).
 
-    ``model.flow`` are the routing variables and ``model.load_on[c]`` a channel's load. If they are ``whole``
-    and the demands have a common measure, the lines are secants between the loads that can occur.
-    ``window`` holds each channel's least and greatest utilisation, where those are known.
+    ``model.flow`` are the routing variables, ``model.load_on[c]`` is a channel's load and
+    ``model.utilisation[c]`` that over its capacity. If demands stay ``whole`` and
+    have a common measure, the lines are secants between the loads that can occur. ``window`` holds each
+    channel's least and greatest utilisation, where those are known.
     """
 
     problem: Delay
@@ -37,59 +39,75 @@ class LinearisedDelay(PyomoFormulation):
         "This is a linearised model: lines under each link's delay stand in for it, so its optimum is a "
         "lower bound on the mean delay."
     )
+    no_solution = (
+        f"The solver proved that no routing keeps every link under {tangents.FULLEST:.4%} of its capacity."
+    )
 
-    def __init__(self, problem: Delay, routing: Flows, domain: Any, window: Floats | None = None) -> None:
+    def __init__(self, problem: Delay, routing: Flows, whole: bool, window: Floats | None = None) -> None:
         super().__init__(problem)
-        self.flows, self.whole = (
-            routing,
-            domain is not pyo.NonNegativeReals and domain is not pyo.UnitInterval,
-        )
-        self.relaxation = problem.single_path and not self.whole
-        self._measure = tangents.common_measure(problem.flow) if self.whole else 0.0
+        self.flows, self._whole = routing, whole
+        self.relaxation = problem.single_path and not self._whole
+        self._measure = tangents.common_measure(problem.flow) if whole else 0.0
         self._lines: set[tuple[int, float, float]] = set()
         self._seen: list[Floats] = []
+        self.ceiling = tangents.queue(tangents.FULLEST) * problem.message_length / problem.total
         model, capacity = self.model, problem.capacity.tolist()
-
-        add_routing(model, routing, domain)  # (2), (8)
-        self.channels = add_loads(model, routing)
+        # Variables count in the most load that a channel can have, or a light load would vanish in the tolerances.
+        self._unit = np.minimum(problem.capacity, problem.total)
+        self._reach = reach = utilisation(self._unit, problem.capacity).tolist()
         limits = [[0.0, 1.0]] * len(capacity) if window is None else window.tolist()
-        model.utilisation = pyo.Var(  # (6)
-            self.channels, bounds=lambda _, c: (limits[c][0], min(limits[c][1], self._fullest(c)))
+
+        add_routing(model, routing, self._domain(whole))  # (2), (8)
+        self.channels = add_loads(model, routing)
+        model.level = pyo.Var(  # (6)
+            self.channels,
+            bounds=lambda _, c: (limits[c][0] / reach[c], min(limits[c][1], self._fullest(c)) / reach[c]),
         )
+        model.utilisation = pyo.Expression(self.channels, rule=lambda _, c: reach[c] * model.level[c])
         model.queue = pyo.Var(self.channels, domain=pyo.NonNegativeReals)
         model.lines = pyo.ConstraintList()
         self._tie_loads_to_routes()
         delay = sum(
-            problem.message_length * model.queue[c]
-            + float(problem.propagation[c]) * capacity[c] * model.utilisation[c]
+            reach[c]
+            * (
+                problem.message_length * model.queue[c]
+                + float(problem.propagation[c]) * capacity[c] * model.level[c]
+            )
             for c in self.channels
         )
         model.delay = pyo.Objective(expr=delay / problem.total)  # (1)
 
         for c in self.channels:
-            (low, high), grain = limits[c], self._measure / capacity[c]
+            low, high, grain = limits[c][0], min(limits[c][1], reach[c]), self._measure / capacity[c]
             if high - low < _FEW_LOADS * grain:
                 points = np.arange(low, high + grain, grain)
+            elif window is None:
+                points = np.minimum(tangents.GRID, high)
             else:
-                points = (
-                    tangents.GRID if window is None else 1 - np.geomspace(1 - low, max(1 - high, 1e-4), 25)
-                )
+                points = 1 - np.geomspace(1 - low, max(1 - high, 1e-4), 25)
             for point in points:
                 self.add_line(c, point)
 
+    def _domain(self, whole: bool) -> Any:
+        return pyo.NonNegativeIntegers if whole else pyo.NonNegativeReals
+
+    def _levels(self, usage: Any) -> Any:
+        """Rescale a channels × variables matrix of loads. Leaving out what a solver cannot see only relaxes."""
+        levels = sparse.csr_array(sparse.diags_array(1 / np.where(self._unit > 0, self._unit, 1.0)) @ usage)
+        levels.data[levels.data < _INVISIBLE] = 0.0
+        return levels
+
     def _tie_loads_to_routes(self) -> None:
-        capacity = self.problem.capacity.tolist()
+        levels, flow = self._levels(self.flows.usage), list(self.model.flow.values())
 
         @self.model.Constraint(self.channels)
         def aggregate(model: Any, c: int) -> Any:  # (4)
-            return model.load_on[c] / capacity[c] == model.utilisation[c]
+            return row_sum(levels, c, flow) <= model.level[c]
 
     def _fullest(self, c: int) -> float:
         """A load must stay under capacity; with a common measure, that is a whole step under."""
-        if not self._measure:
-            return 1.0
-        steps = float(self.problem.capacity[c]) / self._measure
-        return (math.ceil(steps * (1 - 1e-14)) - 1) / steps
+        steps = float(self.problem.capacity[c]) / self._measure if self._measure else math.inf
+        return (math.ceil(steps * FULL) - 1) / steps if steps < 1e6 else tangents.FULLEST
 
     def add_line(self, c: int, point: float) -> bool:
         """Add the line that is exact at a utilisation. Returns whether it is new."""
@@ -97,50 +115,52 @@ class LinearisedDelay(PyomoFormulation):
         if (c, *ends) in self._lines:
             return False
         self._lines.add((c, *ends))
-        slope, intercept = tangents.line(*ends)
-        scale = slope**-0.5
-        self.model.lines.add(
-            scale * (self.model.queue[c] - slope * self.model.utilisation[c]) >= scale * intercept
+        (slope, intercept), model = tangents.line(*ends), self.model
+        model.lines.add(
+            slope**-0.5 * (model.queue[c] - slope * model.level[c] - intercept / self._reach[c]) >= 0
         )
         return True
 
+    def _utilisation(self, solution: Solution) -> Floats:
+        return utilisation(self.problem.loads(solution), self.problem.capacity)[self.channels]
+
     def solution(self) -> Solution:
         values = values_of(self.model.flow)
-        solution = self.flows.solution(np.round(values) if self.whole else values)
-        self._seen.append(utilisation(self.problem.loads(solution), self.problem.capacity))
+        solution = self.flows.solution(np.round(values) if self._whole else values)
+        self._seen = [*self._seen[-2:], self._utilisation(solution)]
         return solution
 
     def start_from(self, solution: Solution) -> None:
-        if self.whole:
-            used = utilisation(self.problem.loads(solution), self.problem.capacity)[self.channels]
-            assign(self.model.flow, np.round(self.flows.values(solution)))
-            assign(self.model.utilisation, used)
-            assign(self.model.queue, used / (1 - used))
-            for c, point in zip(self.channels, used, strict=True):
-                self.add_line(c, point)
+        used, reach = self._utilisation(solution), np.take(self._reach, self.channels)
+        assign(self.model.flow, self.flows.values(solution))
+        assign(self.model.level, used / reach)
+        assign(self.model.queue, tangents.queue(used) / reach)
+        for c, point in zip(self.channels, used, strict=True):
+            self.add_line(c, point)
 
     def refine(self, run: Run) -> bool:
-        last, queue = values_of(self.model.utilisation), values_of(self.model.queue)
-        added = False
-        for points in (last, *(seen[self.channels] for seen in self._seen[-3:])) if self.whole else (last,):
-            for c, point, estimate in zip(self.channels, points, queue, strict=True):
-                if points is not last or point - estimate * (1 - point) > 1e-7 * point * (1 - point):
-                    added |= self.add_line(c, point)
-        if not added and last.max() > 1 - 1e-7 and not self.whole:
-            run.warn("the network is saturated, or within 0.001% of it")
-        return added
+        reach = np.take(self._reach, self.channels)
+        last, estimate = reach * values_of(self.model.level), reach * values_of(self.model.queue)
+        short = estimate < (1 - 1e-7) * tangents.queue(last)
+        points = [(c, point) for c, point, wanted in zip(self.channels, last, short, strict=True) if wanted]
+        if self._whole:
+            points += [pair for seen in self._seen for pair in zip(self.channels, seen, strict=True)]
+        return sum(self.add_line(c, point) for c, point in points) > 0
 
 
 class ProblemP(LinearisedDelay):
     """The paper's own variables: ``model.flow`` is Y, and ``model.share[m, c]`` is X over the pair's traffic."""
 
+    def _domain(self, whole: bool) -> Any:
+        return pyo.Binary if whole else pyo.UnitInterval
+
     def _tie_loads_to_routes(self) -> None:
-        model, problem, routing = self.model, self.problem, self.flows
-        flow, capacity = list(model.flow.values()), problem.capacity.tolist()
-        pairs, crossing = routing.crossings
+        super()._tie_loads_to_routes()
+        model, flow = self.model, list(self.model.flow.values())
+        pairs, crossing = self.flows.crossings
         demand, channel = pairs.T
-        weights = problem.flow[demand] / problem.capacity[channel]
-        total = sparse.csr_array((weights, (channel, np.arange(len(channel)))))
+        entries = (self.problem.flow[demand], (channel, np.arange(len(channel))))
+        total = self._levels(sparse.csr_array(entries, shape=(len(self._unit), len(channel))))
         row_of = {pair: i for i, pair in enumerate(map(tuple, pairs.tolist()))}
 
         model.share = pyo.Var(list(row_of), bounds=(0, 1))  # (5), (7)
@@ -151,17 +171,12 @@ class ProblemP(LinearisedDelay):
             return row_sum(crossing, row_of[m, c], flow) <= model.share[m, c]
 
         @model.Constraint(self.channels)
-        def aggregate(model: Any, c: int) -> Any:  # (4)
-            return model.load_on[c] / capacity[c] <= model.utilisation[c]
-
-        @model.Constraint(self.channels)
         def total_flow(model: Any, c: int) -> Any:  # the Σ X of (1), (4) and (6)
-            return row_sum(total, c, share) == model.utilisation[c]
+            return row_sum(total, c, share) <= model.level[c]
 
     def start_from(self, solution: Solution) -> None:
         super().start_from(solution)
-        if self.whole:
-            assign(self.model.share, self.flows.crossings[1] @ values_of(self.model.flow))
+        assign(self.model.share, self.flows.crossings[1] @ values_of(self.model.flow))
 
 
 def build(problem: Delay, *, relax: bool = False) -> ProblemP:
@@ -178,7 +193,7 @@ def build(problem: Delay, *, relax: bool = False) -> ProblemP:
     --------
     >>> import trunkline
     >>> routing = build(trunkline.problem("single-path", "example:triangle", capacity=1))
-    >>> routing.model.utilisation[0].setub(0)
+    >>> routing.model.closed = pyo.Constraint(expr=routing.model.utilisation[0] <= 0)
     >>> round(trunkline.solve_model(routing).objective, 4)
     1.6667
 
@@ -186,18 +201,18 @@ def build(problem: Delay, *, relax: bool = False) -> ProblemP:
     ----------
     Pirkul and Amiri, "Routing in packet-switched communication networks", Problem P.
     """
-    return ProblemP(problem, flows.by_demand(problem), pyo.UnitInterval if relax else pyo.Binary)
+    return ProblemP(problem, flows.by_demand(problem), not relax)
 
 
 def build_linearised(problem: Delay) -> LinearisedDelay:
     """Build the linear program in which demands may split. Its flows are summed by source."""
-    return LinearisedDelay(problem, flows.by_source(problem), pyo.NonNegativeReals)
+    return LinearisedDelay(problem, flows.by_source(problem), False)
 
 
 def exact(problem: Delay, run: Run) -> None:
     """Solve the MIP. Equal demands of one source are interchangeable, so they share integer variables."""
     if problem.all_paths and (problem.flow == problem.flow[0]).all():
-        LinearisedDelay(problem, flows.by_size(problem), pyo.NonNegativeIntegers).solve(run)
+        LinearisedDelay(problem, flows.by_size(problem), True).solve(run)
     else:
         build(problem).solve(run)
 
@@ -218,12 +233,11 @@ def finish(problem: Delay, run: Run, *, price: Floats) -> None:
         weight = price + problem.propagation
         bound = dual_bound(problem, price, problem.router().shortest(weight).distance)
         room = (run.objective * (1 + 1e-8) - bound) * problem.total
-        routing = routing.keep(
-            (routing.unit * routing.excess(weight) <= room) | (routing.values(run.solution) > 0)
-        )
+        may_pay = routing.unit * routing.excess(weight) <= room
+        routing = routing.keep(may_pay | (routing.values(run.solution) > 0))
         # With s = 1 − f/C and a = price·C/m, a channel's excess over m is 1/s + a·s − 2√a.
         a = np.maximum(price * problem.capacity / problem.message_length, 1.0)
         middle = room / problem.message_length + 2 * np.sqrt(a)
         root = np.sqrt(np.maximum(middle**2 - 4 * a, 0.0))
         window = np.clip(1 - np.column_stack([middle + root, middle - root]) / (2 * a[:, None]), 0.0, 1.0)
-    LinearisedDelay(problem, routing, pyo.NonNegativeIntegers, window).solve(run)
+    LinearisedDelay(problem, routing, True, window).solve(run)

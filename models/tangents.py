@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,13 @@ from trunkline.core.arrays import Floats
 GRID = 1 - np.r_[np.geomspace(1, 0.02, 48), 0.01, 0.005, 0.002, 0.001]
 #: No line touches nearer to saturation than this; steeper ones are more than a solver can hold.
 _LEAST_SPARE = 1e-5
+#: A full link has no finite delay, but a linear model needs a closed limit: this one.
+FULLEST = 1 - 1e-6
+
+
+def queue(utilisation: Any) -> Any:
+    """Return u/(1 − u), the mean number of messages at a link."""
+    return utilisation / (1 - utilisation)
 
 
 def line(low: float, high: float) -> tuple[float, float]:
@@ -25,12 +33,13 @@ def line(low: float, high: float) -> tuple[float, float]:
 def touching(utilisation: float, grain: float = 0.0) -> tuple[float, float]:
     """Return where the best line for this utilisation meets the curve, if loads are multiples of ``grain``."""
     point = min(max(utilisation, 0.0), 1 - _LEAST_SPARE)
-    if grain:
+    if grain > 1e-6:
         steps = min(math.floor(point / grain + 1e-6), math.floor((1 - _LEAST_SPARE) / grain) - 1)
         if steps >= 0 and point <= (steps + 1 + 1e-6) * grain:
             return steps * grain, (steps + 1) * grain
-    point = float(f"{1 - point:.6e}")  # so that a point seen twice is one line
-    return 1 - point, 1 - point
+    # Rounded, so that a point seen twice is one line.
+    point = float(f"{point:.6e}") if point < 0.5 else 1 - float(f"{1 - point:.6e}")
+    return point, point
 
 
 def common_measure(flow: Floats) -> float:

@@ -33,6 +33,7 @@ class TariffModel(PyomoFormulation):
     def __init__(self, problem: Budget, *, whole: bool = True) -> None:
         super().__init__(problem)
         self.relaxation = not whole
+        self.ceiling = tangents.queue(tangents.FULLEST) * problem.message_length / problem.total
         tied = len(problem.flow) * len(problem.prices) <= _MOST_TIES
         self.flows = flows.by_demand(problem) if tied else flows.by_source(problem)
         model, sizes, options = self.model, problem.sizes.tolist(), range(len(problem.sizes))
@@ -63,7 +64,7 @@ class TariffModel(PyomoFormulation):
 
         @model.Constraint(model.offers)
         def within(model: Any, c: int, j: int) -> Any:
-            return model.utilisation[c, j] <= model.buy[c, j]
+            return model.utilisation[c, j] <= tangents.FULLEST * model.buy[c, j]
 
         # No commodity puts more than all of itself on a channel, and none anything on one that is not built.
         pairs, crossing = self.flows.crossings
@@ -140,17 +141,14 @@ def least_budget(problem: Budget, run: Run) -> None:
     for part in (model.delay, model.affordable, model.lines):
         part.deactivate()
     model.least = pyo.Objective(expr=model.cost)
-    # A full channel has no finite delay; this is the fullest that the lines can tell apart.
-    model.room = pyo.Constraint(
-        model.offers, rule=lambda m, c, j: m.utilisation[c, j] <= (1 - 1e-6) * m.buy[c, j]
-    )
     low, high = problem.budget, np.inf
 
     def report() -> None:
         least = f"{high:.10g}" if high <= low * (1 + 1e-4) else f"at least {low:.10g}"
         enough = f", and {high:.10g} is enough" if low * (1 + 1e-4) < high < np.inf else ""
         message = (
-            f"The budget {problem.budget:.10g} is too small: the least that would do is {least}{enough}."
+            f"The budget {problem.budget:.10g} is too small: the least that would do is {least}{enough}"
+            f", with no link fuller than {tangents.FULLEST:.4%}."
         )
         run.annotate(message=message, least_budget=high, least_budget_bound=min(low, high))
 

@@ -102,3 +102,12 @@ def test_auto_proves_arpa_and_beats_flow_deviation():
 def test_reference_relaxations(shared):
     result = trunkline.solve("budget", shared("cases/packet-polska"), "relax", budget=116_500)
     assert (result.details["cone_bound"], result.bound) == pytest.approx((0.00112993, 0.00153352), rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_budget_barely_above_the_least_is_feasible(seed):
+    case = tiny_case(seed, awkward=False)
+    budget = least_budget(case) * (1 + 1e-5)
+    assert trunkline.solve("budget", case, "exact", budget=budget).objective == pytest.approx(
+        budget_optimum(case, budget), rel=1e-4
+    )

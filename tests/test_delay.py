@@ -4,6 +4,9 @@ from hypothesis import given, settings
 from oracles import saturation, seeds, single_path_optimum, tiny_case
 
 import trunkline
+from trunkline.auto.delay import split_optimum
+from trunkline.core.run import Run
+from trunkline.heuristics.divergence import branch_and_bound
 
 SLACK = 1 + 1e-6
 
@@ -114,3 +117,39 @@ def test_published_queue_sums(shared, name, queues):
     assert trunkline.solve("delay", case).objective * case.demands.value.sum() == pytest.approx(
         queues, rel=1e-5
     )
+
+
+@given(seeds)
+@settings(max_examples=40)
+def test_branching_on_split_demands_reaches_brute_force(seed):
+    case = tiny_case(seed, nodes=5, demands=5, extra=2, awkward=seed % 4 > 0)
+    optimum = single_path_optimum(case)
+    if optimum is not None:
+        problem = trunkline.problem("single-path", case, gap=1e-5)
+        run, split = Run(problem), trunkline.problem("delay", case)
+        branch_and_bound(problem, run, split_optimum(split, Run(split)))
+        assert optimum * 0.99 <= run.bound <= optimum * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("factor", [1e4, 1e7])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_very_light_load_does_not_vanish_in_the_solvers_tolerances(seed, factor):
+    case = tiny_case(seed, awkward=False, capacity=lambda r, n: factor * r.integers(6, 16, n))
+    result = trunkline.solve("single-path", case, "exact")
+    assert (result.objective, result.bound) == pytest.approx((single_path_optimum(case),) * 2, rel=1e-4)
+
+
+@pytest.mark.parametrize("problem", ["delay", "single-path"])
+def test_a_link_that_is_full_but_for_rounding_is_full(problem, tmp_path):
+    (tmp_path / "links.csv").write_text("source,target,capacity\na,b,1\n")
+    (tmp_path / "demands.csv").write_text("source,target,value\n" + "a,b,0.1\n" * 10)
+    by = trunkline.compare(problem, tmp_path, params={"iterations": 200})
+    assert (by.best_objective, by["auto"].status) == (None, "infeasible")
+
+
+def test_a_demand_as_large_as_every_link_has_no_single_path(tmp_path):
+    (tmp_path / "links.csv").write_text("source,target,capacity\na,b,10\na,b,10\n")
+    (tmp_path / "demands.csv").write_text("source,target,value\na,b,10\na,b,3.14159265\n")
+    assert {trunkline.solve("single-path", tmp_path, method).status for method in ("auto", "exact")} == {
+        "infeasible"
+    }

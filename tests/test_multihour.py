@@ -139,3 +139,26 @@ def test_sndlib_networks_solve_as_downloaded(shared):
     result = trunkline.solve("multihour", shared("public/sndlib/polska.txt"), gap=0.02)
     assert result.status == "optimal"
     assert any("module" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_one_prohibitive_link_does_not_blur_the_other_costs(seed):
+    columns = {"capacity": lambda r, n: np.zeros(n), "module": lambda r, n: np.full(n, 4.0)}
+    case = tiny_case(
+        seed, awkward=False, module_cost=lambda r, n: np.r_[r.integers(10, 30, n - 1), 1e9], **columns
+    )
+    for method in ("auto", "exact"):
+        result = trunkline.solve("multihour", case, method, all_paths=True)
+        assert (result.objective, result.bound) == pytest.approx((multihour_optimum(case),) * 2, rel=1e-4)
+
+
+def test_values_left_in_a_model_are_no_constraint():
+    problem = trunkline.problem("multihour", "example:backbone-day", scale=0.3)
+    design = trunkline.models.multihour.build(problem)
+    for link in range(3):
+        design.model.modules[link].value = 3
+    result = trunkline.solve_model(design)
+    assert (result.status, result.objective) == (
+        "optimal",
+        trunkline.solve("multihour", problem.case, scale=0.3).objective,
+    )

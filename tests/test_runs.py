@@ -102,7 +102,10 @@ def rescaled(case, factor):
     + [("single-path", method, -1) for method in ("lp", "relax")],
 )
 def test_units_and_row_order_do_not_matter(problem, method, power, factor):
-    case = trunkline.generate("multihour" if problem == "multihour" else "backbone", nodes=9, seed=1)
+    designs = problem == "multihour"
+    case = (
+        trunkline.read("example:backbone-day") if designs else trunkline.generate("backbone", nodes=9, seed=1)
+    )
     random, other = np.random.default_rng(0), rescaled(case, factor)
     links, demands = (table.take(random.permutation(len(table))) for table in (other.links, other.demands))
     plain, scaled = (

@@ -172,3 +172,14 @@ def test_reference_values(shared, name, lp, direct):
 
 def test_rso_is_within_the_half_percent_that_its_paper_claims(shared):
     assert trunkline.solve("sequence", shared("cases/mesh-30"), "rso").gap < 0.005
+
+
+@given(seeds)
+@settings(max_examples=40)
+def test_no_link_carries_more_erlangs_than_it_has_circuits(seed):
+    random = np.random.default_rng(seed)
+    circuits, erlangs = random.choice([1, 2, 5, 30, 100], 3), 10 ** random.uniform(-0.5, 2.3, 3)
+    case = triangle(circuits, erlangs, peakedness=random.choice([0.6, 1, 1, 5], 3))
+    result = trunkline.solve("sequence", case, with_detours)
+    assert result.status == "feasible"
+    assert all(link.load <= link.capacity * (1 + 1e-6) for link in result.links)

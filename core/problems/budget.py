@@ -92,7 +92,7 @@ class Budget(Problem):
         return np.where(capacity == 0, 0.0, np.where(sold, self.prices, np.inf).min(axis=1))
 
     def _design(self, solution: Solution) -> tuple[Floats, Floats]:
-        load = self.loads(solution)
+        load = checks.whole_loads(self, solution)
         capacity = self.capacities_for(load) if solution.capacity is None else solution.capacity
         if capacity is None:
             raise InvalidSolutionError("no capacities within the budget carry these routes")

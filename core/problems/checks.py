@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 #: How far, relative to its size, a demand may be missed or a capacity exceeded by rounding.
 TOLERANCE = 1e-7
+#: A queue whose utilisation is this near to 1 is full: ten loads of 0.1 do not add up to exactly 1.
+FULL = 1 - 1e-12
 
 
 def path_faults(problem: "Problem", solution: Solution, *, candidates_bind: bool = True) -> list[str]:
@@ -88,11 +90,19 @@ def demand_faults(problem: "Problem", solution: Solution, single_path: bool) -> 
 
 def overload_faults(problem: "Problem", load: Floats, capacity: Floats, *, strict: bool = False) -> list[str]:
     """Name every overloaded channel. If ``strict``, a loaded channel may not even be full."""
-    fits = (load < capacity) | (load == 0) if strict else load <= capacity * (1 + TOLERANCE)
+    fits = (load < capacity * FULL) | (load == 0) if strict else load <= capacity * (1 + TOLERANCE)
     return [
         f"link {problem.network.channel_name(c)} is overloaded: {load[c]:.9g} on capacity {capacity[c]:.9g}"
         for c in np.flatnonzero(~fits)
     ]
+
+
+def whole_loads(problem: "Problem", solution: Solution) -> Floats:
+    """Return the loads with each demand carried exactly, so that missing one by rounding frees no capacity."""
+    carried = np.bincount(solution.demand, solution.flow, len(problem.flow))
+    return solution.paths.loads(
+        solution.flow * (problem.flow / carried)[solution.demand], problem.network.channel_count
+    )
 
 
 def utilisation(load: Floats, capacity: Floats) -> Floats:

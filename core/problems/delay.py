@@ -29,7 +29,7 @@ class Delay(Problem):
 
     def evaluate(self, solution: Solution) -> float:
         self.check_routes(solution, single_path=self.single_path)
-        load = self.loads(solution)
+        load = checks.whole_loads(self, solution)
         if faults := checks.overload_faults(self, load, self.capacity, strict=True):
             raise InvalidSolutionError(*faults)
         return float(load @ (self.message_length / self._spare(load) + self.propagation)) / self.total

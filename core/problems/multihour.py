@@ -11,7 +11,7 @@ from trunkline.core.problems.base import Description, Problem, number_labels
 from trunkline.core.solution import Solution
 
 KM_A_MILE = 1.609344
-#: A load this many modules above a whole number is rounding noise, and buys no further module.
+#: A load this share above a capacity is rounding noise, and buys no further module.
 ROUNDING = 1e-9
 
 
@@ -81,9 +81,11 @@ class Multihour(Problem):
     def modules_for(self, peak: Floats) -> Ints:
         """Return the fewest modules a link that carry a peak load a channel, on links that take modules."""
         size = self.by_channel(self.module)
-        short = np.divide(peak - self.installed, size, out=np.zeros(len(size)), where=size > 0)
+        short = np.divide(
+            peak * (1 - ROUNDING) - self.installed, size, out=np.zeros(len(size)), where=size > 0
+        )
         modules = np.zeros(len(self.module), np.int64)
-        np.maximum.at(modules, self.network.channel_link, np.ceil(short - ROUNDING).astype(np.int64))
+        np.maximum.at(modules, self.network.channel_link, np.ceil(short).astype(np.int64))
         return modules
 
     def capacity_with(self, modules: Ints | Floats) -> Floats:

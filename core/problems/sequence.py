@@ -135,6 +135,10 @@ class Sequence(Problem):
         )
         if faults := [f"demand {self.demand_name(d)} tries one path twice" for d in routes[counts > 1, 0]]:
             raise InvalidSolutionError(*faults)
+        # The equations are solved only so far, and not at all if they do not settle.
+        load = solution.paths.take(order).loads(state.carried, len(self.capacity))
+        if faults := checks.overload_faults(self, load, self.capacity * (1 + 1e-6)):
+            raise InvalidSolutionError(*faults)
         return float(self.revenue[solution.demand[order]] @ state.carried)
 
     def describe(self, solution: Solution) -> Description:

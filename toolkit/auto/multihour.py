@@ -28,16 +28,18 @@ _CUTS_SHARED = 600
 _WORTHWHILE = 0.03
 #: Rounds of search after the split optimum is known, before the whole MIP is tried.
 _ROUNDS_BEFORE_MIP = 4
-_LARGEST_MIP = 30_000
+_TINY_MIP, _LARGEST_MIP = 300, 30_000
 
 
 def solve(problem: Multihour, run: Run) -> None:
     """Close the gap from both ends."""
-    run.offer(
-        Solution(
-            np.arange(len(problem.flow)), problem.router().shortest(problem.distance).paths, problem.flow
+    # The first designs: shortest paths, and cheapest paths, which avoid links that take no modules.
+    unit_cost = problem.module_cost / np.where(problem.module > 0, problem.module, np.inf)
+    unit_cost = np.where(problem.module > 0, unit_cost, 1 + len(unit_cost) * unit_cost.max())
+    for weight in (problem.distance, problem.by_channel(unit_cost)):
+        run.offer(
+            Solution(np.arange(len(problem.flow)), problem.router().shortest(weight).paths, problem.flow)
         )
-    )
     run.prove(0.0)
     if run.done:
         return
@@ -45,6 +47,9 @@ def solve(problem: Multihour, run: Run) -> None:
     bounding = Bounding(relaxation, run)
     seeds = range(problem.options.seed * _MOST_SEARCHES, (problem.options.seed + 1) * _MOST_SEARCHES)
     searches = [PlanSearch(relaxation, seed) for seed in seeds[: problem.threads]]
+    if (first := run.solution) is not None:
+        for search in searches:
+            search.keep(run, first)
     master, rest, resting, idle_rounds = bounding.master, 2, 0, 0
 
     for number in count():
@@ -67,7 +72,8 @@ def solve(problem: Multihour, run: Run) -> None:
         if bounds and number and master.bound - before < _WORTHWHILE * ((run.objective or before) - before):
             resting, rest = 2 * rest, 2 * rest
         idle_rounds += bounding.finished
-        if idle_rounds > _ROUNDS_BEFORE_MIP and _mip_size(problem) <= _LARGEST_MIP and not run.done:
+        patience = _ROUNDS_BEFORE_MIP * (_mip_size(problem) > _TINY_MIP)
+        if idle_rounds > patience and _mip_size(problem) <= _LARGEST_MIP and not run.done:
             cuts = _tightest(bounding, 200)
             finish = "trunkline.models.multihour:finish"
             mip = partial(run_isolated, finish, problem, run, cuts=cuts.matrix, sides=cuts.sides)
@@ -98,7 +104,7 @@ def _share(searches: list[PlanSearch], bounding: Bounding, run: Run) -> None:
     if leader.found is not None:
         run.offer(leader.found, wins_ties=True)
     for search in searches:
-        search.best, search.best_plan, search.found = leader.best, leader.best_plan, None
+        search.best, search.best_plan, search.found = leader.best, leader.best_plan, leader.found
         if search.learnt:
             cuts = Cuts.join(*search.learnt)
             search.learnt.clear()

@@ -7,6 +7,7 @@ import numpy as np
 from trunkline.core.arrays import Floats
 from trunkline.core.errors import some
 from trunkline.core.pool import PathPool
+from trunkline.core.problems.checks import FULL
 from trunkline.core.problems.delay import Delay
 from trunkline.core.problems.trunk import Trunk
 from trunkline.core.router import Shortest
@@ -44,7 +45,7 @@ def _share_bound(problem: Trunk | Delay, price: Floats, shortest: Shortest) -> f
 
 def _is_proof(problem: Trunk | Delay, share: float) -> bool:
     """A full channel is fine for trunks, but has an infinite queue."""
-    return share < 1 - _MARGIN if isinstance(problem, Trunk) else share <= 1 + 1e-14
+    return share < 1 - _MARGIN if isinstance(problem, Trunk) else share * FULL <= 1
 
 
 def rules_out(problem: Trunk | Delay, run: Run, price: Floats) -> bool:

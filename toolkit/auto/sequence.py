@@ -13,8 +13,7 @@ from trunkline.core.kernel import in_parallel
 from trunkline.core.problems.sequence import Sequence
 from trunkline.core.run import Run
 from trunkline.core.solution import Solution
-from trunkline.heuristics import implied_costs, rso
-from trunkline.heuristics.schemes import choices_of, judge, simplest_table
+from trunkline.heuristics import direct, implied_costs, rso
 from trunkline.models.erlang_bound import erlang_limits
 from trunkline.models.sequence_lp import PathProgram
 
@@ -27,9 +26,9 @@ _CALLS, _HOLDING_TIMES = 6e6, 20_000
 
 def solve(problem: Sequence, run: Run) -> None:
     """Find a scheme, then bound what is left."""
-    served, choices = problem.candidates.counts > 0, choices_of(problem)
+    served = problem.candidates.counts > 0
     run.prove(float(problem.revenue[served] @ problem.flow[served]))
-    run.offer(judge(problem, choices, simplest_table(problem, choices)).solution(problem))
+    direct.solve(problem, run)
     if not run.done:
         _choose(problem, run)
     if not run.done:

@@ -1,18 +1,22 @@
-"""``single-path auto``: round the split optimum, anneal, and give the time that is left to the MIP."""
+"""``single-path auto``: round the split optimum, anneal, and give the time that is left to branching."""
 
 from functools import partial
 from itertools import count
+
+import numpy as np
 
 from trunkline.auto.delay import split_optimum
 from trunkline.auto.sidecar import solve_beside
 from trunkline.core.isolation import run_isolated
 from trunkline.core.problems.delay import Delay, SinglePath
 from trunkline.core.run import Run
+from trunkline.heuristics.divergence import branch_and_bound
+from trunkline.heuristics.newton import Newton
 from trunkline.heuristics.rerouting import Rerouting
 
 #: Moves a path in each of the first annealing runs.
 _FIRST_EFFORTS = (20, 100, 300, 1000)
-_LARGEST_MIP = 400_000
+_LARGEST_MIP = 6000
 
 
 def solve(problem: SinglePath, run: Run) -> None:
@@ -39,8 +43,17 @@ def solve(problem: SinglePath, run: Run) -> None:
                 return
             aside.offer(search.anneal(aside, min(500 * attempt, 20_000), seed + attempt))
 
-    if len(problem.flow) * len(problem.network.arc_head) > _LARGEST_MIP and problem.all_paths:
-        keep_annealing(run)
-    elif not run.done:
-        mip = partial(run_isolated, "trunkline.models.single_path:finish", problem, run, price=newton.price)
-        solve_beside(run, keep_annealing, mip)
+    if not run.done:
+        solve_beside(run, keep_annealing, partial(_prove, problem, run, newton))
+
+
+def _prove(problem: SinglePath, run: Run, newton: Newton) -> None:
+    """HiGHS closes a small model, or one of few sizes of demand; on others our own branching gets further."""
+    kinds = len(np.unique(np.column_stack([problem.demands.source, problem.flow]), axis=0))
+    size = (
+        kinds * len(problem.network.arc_head) if problem.all_paths else int(problem.candidates.counts.sum())
+    )
+    if size <= _LARGEST_MIP:
+        run_isolated("trunkline.models.single_path:finish", problem, run, price=newton.price)
+    else:
+        branch_and_bound(problem, run, newton)
