@@ -33,7 +33,7 @@ class Workspace(NamedTuple):
 
 @kernel
 def workspace(graph: Graph) -> Workspace:
-    nodes, room = len(graph.transit), len(graph.head) + 2
+    nodes, room = len(graph.transit), max(len(graph.head), len(graph.transit)) + 2
     return Workspace(
         np.empty(nodes),
         np.empty(nodes, np.int32),
@@ -85,6 +85,55 @@ def grow_tree(graph: Graph, weight: Floats, source: int, wanted_count: int, work
                     heap_key[hole], heap_node[hole] = heap_key[parent], heap_node[parent]
                     hole = parent
                 heap_key[hole], heap_node[hole] = label, neighbour
+
+
+@kernel
+def regrow_tree(graph: Graph, weight: Floats, source: int, order: Ints, work: Workspace) -> None:
+    """Find the whole tree, given the ``order`` of the nodes by distance under similar weights; then mend that.
+
+    In the right order one pass over the arcs is enough, with no heap. A node whose label falls after its turn
+    is scanned again at once. If that happens too often, Dijkstra's algorithm takes over.
+    """
+    first_arc, _, head, channel, transit = graph
+    distance, via, scanned, _, again = work
+    distance[:] = np.inf
+    distance[source], rescans = 0.0, 0
+    for turn in order if order[0] == source else order[:0]:
+        again[0], begin, end = turn, 0, 1
+        while begin < end:
+            node = again[begin]
+            begin += 1
+            scanned[node], reached = True, distance[node]
+            if node != source and not transit[node]:
+                continue
+            for arc in range(np.uint64(first_arc[node]), np.uint64(first_arc[node + 1])):
+                label, neighbour = reached + weight[np.uint32(channel[arc])], np.uint32(head[arc])
+                if label < distance[neighbour]:
+                    distance[neighbour], via[neighbour] = label, arc
+                    if scanned[neighbour] and end < len(again):
+                        again[end], scanned[neighbour] = neighbour, False
+                        end += 1
+        rescans += end - 1
+        if rescans > 2 * len(order) or end == len(again):
+            rescans = len(again) + 2 * len(order)
+            break
+    scanned[:] = False
+    if order[0] != source or rescans > 2 * len(order):
+        grow_tree(graph, weight, source, 1, work)
+    elif rescans < len(order) // 3:
+        return
+    # A bucket sort, which is near enough.
+    finite = distance < np.inf
+    scale = (len(order) - 2) / max(np.where(finite, distance, 0.0).max(), 1e-300)
+    starts = np.zeros(len(order) + 2, np.int64)
+    for node in range(len(order)):
+        again[node] = 0 if node == source else 1 + int(distance[node] * scale) if finite[node] else len(order)
+        starts[again[node] + 1] += 1
+    for bucket in range(len(order)):
+        starts[bucket + 1] += starts[bucket]
+    for node in range(len(order)):
+        order[starts[again[node]]] = node
+        starts[again[node]] += 1
 
 
 @kernel

@@ -11,6 +11,7 @@ from trunkline.core.dijkstra import (
     Workspace,
     grow_layers,
     grow_tree,
+    regrow_tree,
     shortest_path,
     trace_layers,
     trace_tree,
@@ -23,6 +24,8 @@ from trunkline.core.paths import Paths, offsets
 
 # Below this many arc visits, starting threads costs more than it saves.
 _WORK_WORTH_A_THREAD = 60_000
+# Remembering trees pays from this many nodes on, and is allowed this many entries.
+_NODES_WORTH_MEMORY, _MOST_MEMORY = 30, 50_000_000
 
 
 class Scope(NamedTuple):
@@ -85,18 +88,37 @@ class Router:
         self._threads = int(max(1, min(threads, len(roots), work // _WORK_WORTH_A_THREAD)))
         self._batches = np.split(order, roots[len(roots) * np.arange(1, self._threads) // self._threads])
         self._back = None if (np.diff(order) > 0).all() else np.argsort(order)
+        self._orders = no_memory()
+
+    def remembering(self) -> "Router":
+        """Make each search start from the last one's trees: much faster where weights change little.
+
+        The router may then serve only one thread at a time.
+        """
+        nodes, groups = len(self.scope.graph.transit), int(self._group.max()) + 1
+        if not self.scope.listed and nodes >= _NODES_WORTH_MEMORY and groups * nodes**2 <= _MOST_MEMORY:
+            self._orders = np.full((groups, nodes, nodes), -1, np.int32)
+        return self
 
     def shortest(self, weight: Floats) -> Shortest:
         """Route every demand on its shortest allowed path. ``weight`` is one a channel, never negative."""
         weights = np.atleast_2d(np.where(self._usable, weight, np.inf))
         parts = in_parallel(
-            lambda batch: best_paths(self.scope, weights, self._group, batch), self._batches, self._threads
+            lambda batch: best_paths(self.scope, weights, self._group, batch, self._orders),
+            self._batches,
+            self._threads,
         )
         distance, hops, channels = (np.concatenate(column) for column in zip(*parts, strict=True))
         start = offsets(hops)
         if self._back is None:
             return Shortest(distance, Paths(start, channels))
         return Shortest(distance[self._back], Paths(*take_paths(start, channels, self._back)))
+
+
+@kernel
+def no_memory() -> Ints:
+    """Return the ``orders`` with which ``best_paths`` remembers nothing."""
+    return np.empty((0, 0, 0), np.int32)
 
 
 @kernel
@@ -142,11 +164,13 @@ def best_path(scope: Scope, weight: Floats, demand: int, work: Workspace, path: 
 
 
 @kernel
-def best_paths(scope: Scope, weights: Floats, group: Ints, batch: Ints) -> tuple[Floats, Ints, Ints]:
+def best_paths(
+    scope: Scope, weights: Floats, group: Ints, batch: Ints, orders: Ints
+) -> tuple[Floats, Ints, Ints]:
     """Return the lengths, hops and channels of the best paths of a batch of demands, sorted by group and source."""
     if scope.listed:
         return _best_listed_paths(scope, weights, group, batch)
-    return _best_tree_paths(scope, weights, group, batch)
+    return _best_tree_paths(scope, weights, group, batch, orders)
 
 
 @kernel
@@ -161,7 +185,9 @@ def _best_listed_paths(scope: Scope, weights: Floats, group: Ints, batch: Ints) 
 
 
 @kernel
-def _best_tree_paths(scope: Scope, weights: Floats, group: Ints, batch: Ints) -> tuple[Floats, Ints, Ints]:
+def _best_tree_paths(
+    scope: Scope, weights: Floats, group: Ints, batch: Ints, orders: Ints
+) -> tuple[Floats, Ints, Ints]:
     graph, work = scope.graph, workspace(scope.graph)
     distance, hops = np.empty(len(batch)), np.zeros(len(batch), np.int64)
     channels, used = np.empty(16 * len(batch), np.int32), 0
@@ -170,11 +196,15 @@ def _best_tree_paths(scope: Scope, weights: Floats, group: Ints, batch: Ints) ->
         source, row = scope.source[batch[begin]], group[batch[begin]]
         end, wanted, longest = begin, 0, 0
         while end < len(batch) and scope.source[batch[end]] == source and group[batch[end]] == row:
-            wanted += not work.wanted[scope.target[batch[end]]]
-            work.wanted[scope.target[batch[end]]] = True
             longest = max(longest, scope.max_hops[batch[end]])
             end += 1
-        grow_tree(graph, weights[row], source, wanted, work)
+        if len(orders):
+            regrow_tree(graph, weights[row], source, orders[row, source], work)
+        else:
+            for demand in batch[begin:end]:
+                wanted += not work.wanted[scope.target[demand]]
+                work.wanted[scope.target[demand]] = True
+            grow_tree(graph, weights[row], source, wanted, work)
         labels, via = np.empty((0, 0)), np.empty((0, 0), np.int32)
         for i in range(begin, end):
             target, limit = scope.target[batch[i]], scope.max_hops[batch[i]]

@@ -10,7 +10,7 @@ import numpy as np
 from trunkline.core.arrays import Floats, Ints
 from trunkline.core.kernel import kernel
 from trunkline.core.problems.budget import Budget
-from trunkline.core.router import Scope, best_paths
+from trunkline.core.router import Scope, best_paths, no_memory
 from trunkline.core.solution import Solution
 
 #: Stands in for the infinite slope of an unused channel, so that a route is found even if one must reopen.
@@ -50,7 +50,7 @@ def solution_under(problem: Budget, lengths: Floats) -> Solution:
 def loads_under(land: Landscape, lengths: Floats) -> Floats:
     """Return the loads of the shortest-route flow."""
     _, hops, channels = best_paths(
-        land.scope, lengths.reshape(1, -1), np.zeros(len(land.flow), np.int64), land.order
+        land.scope, lengths.reshape(1, -1), np.zeros(len(land.flow), np.int64), land.order, no_memory()
     )
     load, at = np.zeros(len(lengths)), 0
     for i in range(len(hops)):

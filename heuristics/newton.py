@@ -19,7 +19,7 @@ class Newton:
     """
 
     def __init__(self, problem: Delay) -> None:
-        self.problem, self._router = problem, problem.router()
+        self.problem, self._router = problem, problem.router().remembering()
         self._capacity = np.where(problem.usable, problem.capacity, 1.0)
         self._weight = np.full(len(self._capacity), problem.message_length)
         self._knee = 0.7 * self._capacity

@@ -54,3 +54,17 @@ def test_listed_paths_bind_until_overridden(tmp_path):
         assert (free.objective, free.bound_scope) == (pytest.approx(3), "all paths")
     assert trunkline.solve("trunk", tmp_path, paths=1).objective == 3
     assert trunkline.solve("trunk", tmp_path, max_hops=1).status == "infeasible"
+
+
+@given(seeds)
+@settings(max_examples=30)
+def test_remembered_trees_give_the_same_distances_however_the_weights_change(seed):
+    problem = trunkline.problem("trunk", tiny_case(seed, nodes=40, extra=60, demands=100))
+    fresh, remembering = problem.router(), problem.router().remembering()
+    random, weight = np.random.default_rng(seed), problem.distance.copy()
+    for spread in (0, 0.05, 0.3, 3, 0.05):
+        weight = weight * np.exp(random.normal(0, spread, len(weight)))
+        changed = weight * random.choice([1, 0, np.inf], len(weight), p=[0.8, 0.1, 0.1])
+        found, expected = remembering.shortest(changed), fresh.shortest(changed).distance
+        assert found.distance == pytest.approx(expected)
+        assert found.paths.lengths(changed) == pytest.approx(np.nan_to_num(expected, posinf=0))

@@ -91,7 +91,7 @@ def _message(problem: Trunk | Delay, found: Saturation) -> str:
 
 def saturate(problem: Trunk | Delay, run: Run) -> Saturation:
     """Bracket the largest share that fits, until the bracket closes or time ends."""
-    router, usable = problem.router(), problem.usable
+    router, usable = problem.router().remembering(), problem.usable
     price = np.where(usable, 1 / np.where(usable, problem.capacity, 1.0), 0.0)
     shortest = router.shortest(price)
     pool = PathPool.starting(shortest.paths, problem.flow, np.zeros(len(price)))

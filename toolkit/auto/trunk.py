@@ -19,7 +19,7 @@ class _Pricing:
     """Shortest paths at given link prices, and the bound that any prices prove."""
 
     def __init__(self, problem: Trunk, run: Run) -> None:
-        self.problem, self.run, self.router = problem, run, problem.router(problem.group)
+        self.problem, self.run, self.router = problem, run, problem.router(problem.group).remembering()
         self.bound = 0.0
 
     def __call__(self, price: Floats) -> Shortest:

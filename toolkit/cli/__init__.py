@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that ``--help`` is quick."""
 
+import gc
 import os
 import sys
 import threading
@@ -49,6 +50,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a node's name must not fail in a narrow code page
+    gc.set_threshold(
+        100_000
+    )  # loading the libraries and building models make many objects and little garbage
     try:
         app(spread_demands(sys.argv[1:]), prog_name="trunkline")
     except SystemExit as ending:
@@ -57,4 +61,5 @@ def main() -> None:
             sys.stdout.flush()
             sys.stderr.flush()
             os._exit(ending.code if isinstance(ending.code, int) else 0)
+        gc.freeze()  # nothing is gained by collecting on the way out
         raise
