@@ -53,6 +53,7 @@ def main() -> None:
     gc.set_threshold(
         100_000
     )  # loading the libraries and building models make many objects and little garbage
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads slow the start, and compete with ours
     try:
         app(spread_demands(sys.argv[1:]), prog_name="trunkline")
     except SystemExit as ending:

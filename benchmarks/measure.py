@@ -1,0 +1,111 @@
+"""One measurement: a method on a case, in a fresh process, with its wall time and peak memory."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+_FOLDERS = ("cases", "public/mcf", "public/sndlib", "public/tntp")
+
+#: A case by name, or a kind of generated case with its parameters.
+Source = str | tuple[str, dict[str, Any]]
+
+
+class MissingCaseError(Exception):
+    """A case is not in ``../shared``."""
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """``seconds`` is the method's own, model building included; ``megabytes`` counts helper processes too."""
+
+    status: str
+    objective: float | None
+    bound: float | None
+    gap: float | None
+    seconds: float
+    megabytes: float
+    details: dict[str, Any]
+
+
+def locate(name: str) -> str:
+    """Return the path of a benchmark case."""
+    if ":" in name:
+        return name
+    for folder in _FOLDERS:
+        if (SHARED / folder / name).exists():
+            return str(SHARED / folder / name)
+    raise MissingCaseError(f"{name} is not in ../shared")
+
+
+def measure(problem: str, source: Source, method: str = "auto", **options: Any) -> Measurement:
+    """Solve in a child process, watching its memory. The method ``matrix`` is the whole LP without Pyomo."""
+    request = json.dumps([problem, locate(source) if isinstance(source, str) else source, method, options])
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # as the command line sets it
+    child = psutil.Popen([sys.executable, __file__, request], stdout=subprocess.PIPE, env=environment)
+    peak = 0
+    while child.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, sum(process.memory_info().rss for process in (child, *child.children())))
+        time.sleep(0.1)
+    return Measurement(megabytes=peak / 1e6, **json.loads(child.stdout.read()))
+
+
+def _whole_matrix(problem: Any) -> dict[str, Any]:
+    """Hand the node-arc LP of a trunk problem to HiGHS as a matrix, and time the solver alone."""
+    import numpy as np
+    from scipy import sparse
+
+    from trunkline.core.run import Run
+    from trunkline.models import flows
+    from trunkline.models.highs import Program, Status
+
+    routing = flows.by_source(problem, problem.group)
+    (balance, supply), unit = routing.conservation, problem.flow.mean()
+    cost = routing.paths.lengths(problem.cost, problem.group[routing.owner])
+    low, high = np.r_[supply, -np.inf + problem.capacity], np.r_[supply, problem.capacity / unit]
+    program, run = Program(cost, sparse.vstack([balance, routing.usage / unit]), low, high), Run(problem)
+    value = program.objective * unit if program.solve(run) is Status.OPTIMAL else None
+    status, gap = ("unknown", None) if value is None else ("optimal", 0.0)
+    return {
+        "status": status,
+        "objective": value,
+        "bound": value,
+        "gap": gap,
+        "seconds": run.elapsed,
+        "details": {},
+    }
+
+
+def _solve(problem: str, source: Any, method: str, options: dict[str, Any]) -> dict[str, Any]:
+    import trunkline
+
+    case = trunkline.read(source) if isinstance(source, str) else trunkline.generate(source[0], **source[1])
+    if method == "matrix":
+        return _whole_matrix(trunkline.problem(problem, case, **options))
+    if ratio := options.pop("budget_ratio", None):
+        options["budget"] = ratio * trunkline.problem(problem, case, budget=1).least_budget
+    simulated = options.pop("simulated", False)
+    result = trunkline.solve(problem, case, method, **options)
+    faults = trunkline.verify(problem, case, result)
+    assert not faults, faults
+    details = {name: value for name, value in result.details.items() if isinstance(value, int | float)}
+    used = [link.details.get("utilisation", 0) for link in result.links] or [0]
+    details |= {"highest_utilisation": max(used), "mean_utilisation": sum(used) / len(used)}
+    if simulated and result.objective is not None:
+        carried = trunkline.simulate(case, result).carried
+        details |= {"simulated": carried.simulated, "interval": carried.high - carried.simulated}
+    fields = ("status", "objective", "bound", "gap", "seconds")
+    return {name: getattr(result, name) for name in fields} | {"details": details}
+
+
+if __name__ == "__main__":
+    print(json.dumps(_solve(*json.loads(sys.argv[1]))))
