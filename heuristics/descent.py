@@ -10,7 +10,7 @@ import numpy as np
 
 from trunkline.core.arrays import Floats
 from trunkline.core.kernel import kernel
-from trunkline.core.pool import Exchanges, PathPool
+from trunkline.core.pool import Exchanges
 
 
 class Curves(NamedTuple):
@@ -172,13 +172,3 @@ def newton_step(
             return length
         length *= 0.4
     return 0.0
-
-
-def descend(pool: PathPool, curves: Curves, *, rounds: int, sweeps: int, iterations: int = 0) -> Floats:
-    """Improve the pool's flows by rounds of sweeps, each followed by a Newton step. Returns the loads."""
-    moves, load = pool.exchanges(), pool.loads()
-    for _ in range(rounds):
-        sweep(moves, pool.cost, curves, pool.flow, load, sweeps)
-        if iterations:
-            newton_step(moves, pool.cost, curves, pool.flow, load, iterations)
-    return load

@@ -15,7 +15,7 @@ from trunkline.heuristics.newton import Newton
 
 _MOST_STEPS = 30
 #: Bytes that the open nodes may hold.
-_MEMORY = 1e9
+_MEMORY = 5e8
 
 
 def branch_and_bound(problem: SinglePath, run: Run, root: Newton) -> None:

@@ -7,28 +7,30 @@ import numpy as np
 from trunkline.core.arrays import Floats
 from trunkline.core.pool import PathPool
 from trunkline.core.problems.delay import Delay
-from trunkline.core.queues import dual_bound, queue_slope, total_delay
-from trunkline.heuristics.descent import Curves, descend, shape
+from trunkline.core.queues import dual_bound, total_delay
+from trunkline.heuristics.descent import Curves, newton_step, shape, sweep
+
+_ROUNDS, _SWEEPS, _CONJUGATE_GRADIENTS = 3, 2, 60
 
 
 class Newton:
     """Holds path flows, the prices that they imply, and the bound that those prove.
 
-    Each channel's delay is continued as a quadratic beyond a knee, so that overloads have a finite cost. The
-    knee then moves out until the optimum lies on the true curve.
+    Near saturation a few channels are so steep that no demand can move without the others. So each channel's
+    delay is continued as a quadratic beyond a knee, which also gives overloads a finite cost, and the curve is
+    shifted after every descent as in the method of multipliers. Loads thus reach the true optimum.
     """
 
     def __init__(self, problem: Delay) -> None:
         self.problem, self._router = problem, problem.router().remembering()
         self._capacity = np.where(problem.usable, problem.capacity, 1.0)
         self._weight = np.full(len(self._capacity), problem.message_length)
-        self._knee = 0.7 * self._capacity
+        self._stiffness, self._dearest = 2.0, 1e26 * self._weight / self._capacity
         # Row 0 is for demands that may use any channel; ``without`` adds rows.
         self._barred, self._row = np.zeros((1, len(self._capacity))), np.zeros(len(problem.flow), np.int64)
-        self._reprice(queue_slope(problem, np.zeros(len(self._capacity))))
+        self._reprice(self._weight / self._capacity)
         self.pool = PathPool.starting(self.shortest.paths, problem.flow, problem.propagation)
         self.load = self.pool.loads()
-        self._steps = 0
 
     @property
     def delay(self) -> float:
@@ -50,20 +52,48 @@ class Newton:
         lost = (pool.demand == demand) & np.isinf(pool.lengths(barred))
         pool.flow[pool.offered_at[demand]] += pool.flow[lost].sum()
         pool.flow[lost] = 0.0
-        other.load, other._steps = pool.loads(), 0
+        other.load = pool.loads()
         return other
 
     def step(self) -> None:
         """Take in the shortest paths, descend, and price the channels again."""
-        pool, self._steps = self.pool, self._steps + 1
+        pool, problem, price = self.pool, self.problem, self.price
         pool.update(self.shortest.paths, keep=pool.flow > 0)
-        curves = Curves(True, self._weight, self._knee, self._capacity)
-        self.load = descend(pool, curves, rounds=3, sweeps=2, iterations=min(30 + self._steps, 120))
-        self._reprice(shape(curves, self.load)[1])
-        # The spare capacity at which the true curve is as steep as the continued one is now.
-        spare = np.sqrt(self._weight * self._capacity / self.price)
-        moved = self._capacity - np.maximum(0.5 * spare, 1e-12 * self._capacity)
-        self._knee = np.where(self.load > self._knee, np.maximum(moved, self._knee), self._knee)
+        moves, load = pool.exchanges(), pool.loads()
+        for _ in range(_ROUNDS):
+            curves, shift = self._softened(price, load)
+            shifted = load + shift
+            sweep(moves, pool.cost, curves, pool.flow, shifted, _SWEEPS)
+            newton_step(moves, pool.cost, curves, pool.flow, shifted, _CONJUGATE_GRADIENTS)
+            # Prices rise by steps, so that an overload which only lacks new paths does not make them soar.
+            price = np.minimum(shape(curves, shifted)[1], np.minimum(10 * price, self._dearest))
+            load = shifted - shift
+        self.load = pool.loads()
+        self._reprice(price)
+
+        # The gap has two parts: flow off the shortest paths, and loads that lag behind their prices.
+        astray = float((price + problem.propagation) @ self.load - self.shortest.distance @ problem.flow)
+        mismatch = float(price @ np.abs(self.load - self._capacity + self._spare_at(price)))
+        lag = min((self.delay - self.bound) * problem.total - astray, mismatch)
+        self._stiffness = min(
+            max(
+                self._stiffness * (2.0 if lag > (0.01 if np.isfinite(self.delay) else 3) * astray else 0.8),
+                0.5,
+            ),
+            1e9,
+        )
+
+    def _spare_at(self, price: Floats) -> Floats:
+        return np.sqrt(self._weight * self._capacity / price)
+
+    def _softened(self, price: Floats, load: Floats) -> tuple[Curves, Floats]:
+        """Return curves of limited curvature, and the shift in load at which each agrees with its price."""
+        weight, capacity = self._weight, self._capacity
+        steepest = self._stiffness * float(price @ np.maximum(load, 0.0)) / float(self.load.sum()) / capacity
+        spare = np.minimum(np.cbrt(2 * weight * capacity / steepest), capacity)
+        slope = weight * capacity / spare**2
+        shift = (price - slope) * spare / (2 * slope) - spare + self._spare_at(price)
+        return Curves(True, weight, capacity - spare, capacity), np.where(price > slope, shift, 0.0)
 
     def _reprice(self, price: Floats) -> None:
         self.price = price

@@ -101,7 +101,7 @@ _TRUNK = Entry(
 _EPSILON = Parameter(
     "epsilon", 0.9, "the share ε of spare capacity that Phase 1 leaves", low=0.01, high=0.999
 )
-_ITERATIONS = Parameter("iterations", 100_000, "the most iterations", low=1)
+_ITERATIONS = Parameter("iterations", 20_000, "the most iterations", low=1)
 
 _DELAY = Entry(
     "delay",

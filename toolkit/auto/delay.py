@@ -8,7 +8,7 @@ from trunkline.core.run import Run
 from trunkline.heuristics.newton import Newton
 
 #: Steps without a feasible flow, after which a linear program settles whether there is one.
-_PATIENCE = 60
+_PATIENCE = 150
 _STALL = 100
 
 
