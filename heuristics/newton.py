@@ -75,13 +75,8 @@ class Newton:
         astray = float((price + problem.propagation) @ self.load - self.shortest.distance @ problem.flow)
         mismatch = float(price @ np.abs(self.load - self._capacity + self._spare_at(price)))
         lag = min((self.delay - self.bound) * problem.total - astray, mismatch)
-        self._stiffness = min(
-            max(
-                self._stiffness * (2.0 if lag > (0.01 if np.isfinite(self.delay) else 3) * astray else 0.8),
-                0.5,
-            ),
-            1e9,
-        )
+        stiffer = lag > (0.01 if np.isfinite(self.delay) else 3) * astray
+        self._stiffness = min(max(self._stiffness * (2.0 if stiffer else 0.8), 0.5), 1e9)
 
     def _spare_at(self, price: Floats) -> Floats:
         return np.sqrt(self._weight * self._capacity / price)

@@ -121,7 +121,7 @@ def test_all_paths_can_beat_the_candidates():
 def test_auto_agrees_with_the_solver_on_the_split_bound():
     case = trunkline.generate("multihour", nodes=7, modules=2, seed=3)
     case = replace(case, links=replace(case.links, kind=(("duplex", "shared") * 7)[: len(case.links)]))
-    by = trunkline.compare("multihour", case, ["auto", "split"], time_limit=20)
+    by = trunkline.compare("multihour", case, ["auto", "split"], time_limit=8)
     assert by["auto"].bound >= by["split"].bound * (1 - 1e-4)
     assert by.contradictions == ()
 

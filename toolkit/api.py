@@ -6,6 +6,7 @@ Keyword ``options`` are the command line's, with underscores: ``time_limit=30``,
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -112,6 +113,10 @@ def compare(
         started = CLOCK.now()
         try:
             results.append(execute(prepared, method, watch))
+        except KeyboardInterrupt:  # between two methods' runs
+            if not results:
+                raise
+            results[-1] = replace(results[-1], interrupted=True)
         except Exception as error:
             results.append(_failure(prepared, method, error, CLOCK.now() - started))
         if results[-1].interrupted:
