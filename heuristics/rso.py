@@ -48,6 +48,8 @@ def improve(problem: Sequence, run: Run, alpha: float, rounds: int) -> None:
             result = _while_better(problem, run, choices, result, change)
         run.offer(result.solution(problem))
         run.annotate(iterations=iteration)
+        if run.expired:  # a scheme that is not yet trimmed can be far worse than the last
+            run.offer(current.solution(problem))
         if result.value >= alpha * lp_value or (iteration > 1 and result.value <= current.value) or run.done:
             return
         current, ceiling = result, np.zeros(len(choices.one))

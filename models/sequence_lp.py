@@ -66,20 +66,16 @@ class PathProgram:
         """Solve to optimality, reporting ``bound`` on the way if it ``proves`` one. Returns whether that worked."""
         problem, rows = self.problem, len(self._limits.side)
         duals = np.zeros(rows + len(problem.flow))
+        if proves:
+            self._guess_prices()
+            run.prove(self.bound)
         while True:
             if len(self._columns):
                 self._program.set(solver="ipm" if len(self._columns) > 3000 else "simplex")
                 if self._program.solve(run) is not Status.OPTIMAL:
                     return False
                 self.flow[self._columns], duals = np.maximum(self._program.values, 0.0), -self._program.duals
-            price = np.maximum(duals[:rows], 0.0)
-            alternate, direct = price @ self._rows_of, (price * self._limits.direct) @ self._rows_of
-            margin = self._gain - np.where(
-                self._two < 0, direct[self._one], alternate[self._one] + alternate[self._two]
-            )
-            best = np.zeros(len(problem.flow))
-            np.maximum.at(best, self._demand, margin)
-            self.bound = min(self.bound, self._unit * float(price @ self._limits.side + best @ problem.flow))
+            margin = self._price(np.maximum(duals[:rows], 0.0))
             if proves:
                 run.prove(self.bound)
             reduced = (margin - duals[rows:][self._demand]) * (self._ceiling > 0)
@@ -89,6 +85,25 @@ class PathProgram:
             if not len(paying) or (proves and self.bound - value <= 1e-9 * value):
                 return True
             self._add(self._best_of(paying, reduced))
+
+    def _price(self, price: Floats) -> Floats:
+        """Lower ``bound`` to what these prices of the rows prove, and return each path's margin over them."""
+        alternate, direct = price @ self._rows_of, (price * self._limits.direct) @ self._rows_of
+        paid = np.where(self._two < 0, direct[self._one], alternate[self._one] + alternate[self._two])
+        best = np.zeros(len(self.problem.flow))
+        np.maximum.at(best, self._demand, self._gain - paid)
+        self.bound = min(self.bound, self._unit * float(price @ self._limits.side + best @ self.problem.flow))
+        return self._gain - paid
+
+    def _guess_prices(self) -> None:
+        """Try prices of nothing, which suit a light load, and of half a call a link, which suit an overload."""
+        channel, direct, _ = self._limits
+        self._price(np.zeros(len(channel)))
+        for weight in np.unique(direct):
+            order = np.lexsort((np.abs(direct - weight), channel))
+            price = np.zeros(len(channel))
+            price[order[np.unique(channel[order], return_index=True)[1]]] = 0.5
+            self._price(price)
 
     def _best_of(self, paying: Ints, reduced: Floats) -> Ints:
         """Take a few paths a demand. Among the many ties prefer spare capacity, with some scatter."""
