@@ -2,8 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 
 class Clock:
@@ -42,14 +41,6 @@ class Clock:
                 self._lost += time.perf_counter() - self._held_since
         if last and self.listener:
             self.listener(False)
-
-    @contextmanager
-    def held(self) -> Iterator[None]:
-        self.hold()
-        try:
-            yield
-        finally:
-            self.release()
 
 
 CLOCK = Clock()

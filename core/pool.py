@@ -55,6 +55,11 @@ class PathPool:
         """Where each demand's paths begin, and where the last demand's end."""
         return np.searchsorted(self.demand, np.arange(len(self.group) + 1))
 
+    @property
+    def largest(self) -> Ints:
+        """The position of each demand's path with most flow."""
+        return np.lexsort((-self.flow, self.demand))[self.first[:-1]]
+
     def lengths(self, weight: Floats, group: Ints | None = None) -> Floats:
         """Sum a weight a channel along each path; with ``group``, from the row of the path's demand."""
         row = np.zeros(len(self), np.int64) if group is None else group[self.demand]

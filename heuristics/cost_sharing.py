@@ -109,8 +109,7 @@ class CostSharing:
 
     def rounded(self) -> Paths:
         """Return each demand's largest path."""
-        pool = self._pool
-        return pool.paths.take(np.lexsort((-pool.flow, pool.demand))[pool.first[:-1]])
+        return self._pool.paths.take(self._pool.largest)
 
     def routing(self) -> Solution:
         """Return the fractional routing."""

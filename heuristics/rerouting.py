@@ -52,7 +52,7 @@ class Rerouting:
         spare = np.clip(0.01 * (capacity - load), 1e-9 * capacity, None)
         linear = np.where(problem.usable, problem.propagation / problem.message_length, np.inf)
         self._queues = _Queues(capacity, capacity - spare, linear)
-        self._best = pool.paths.take(np.lexsort((-pool.flow, pool.demand))[pool.first[:-1]])
+        self._best = pool.paths.take(pool.largest)
         self._cost = np.inf
         self._widened = False
 

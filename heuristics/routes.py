@@ -29,11 +29,6 @@ def routes_of(problem: Problem, paths: Paths) -> Routes:
     return Routes(channels, hops, problem.flow, paths.loads(problem.flow, problem.network.channel_count))
 
 
-def copy_of(routes: Routes) -> Routes:
-    """Return a table that can be changed without changing this one."""
-    return Routes(routes.channels.copy(), routes.hops.copy(), routes.flow, routes.load.copy())
-
-
 def solution_of(routes: Routes) -> Solution:
     """Return the table's routing."""
     used = np.arange(routes.channels.shape[1]) < routes.hops[:, None]

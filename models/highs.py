@@ -97,10 +97,6 @@ class Program:
             count, np.asarray(columns, np.int32), _full(low, count), _full(high, count)
         )
 
-    def set_row_bounds(self, rows: Any, low: Any, high: Any) -> None:
-        count = len(rows)
-        self.highs.changeRowsBounds(count, np.asarray(rows, np.int32), _full(low, count), _full(high, count))
-
     def set_costs(self, columns: Any, cost: Any) -> None:
         self.highs.changeColsCost(len(columns), np.asarray(columns, np.int32), _full(cost, len(columns)))
 

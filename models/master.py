@@ -44,7 +44,7 @@ class Master:
         self._row_unit = np.clip(capacity, 1e-6 * self._flow_unit, self._flow_unit)
 
         self._given, self._given_load = pool.flow.copy(), pool.loads()
-        self._key: Ints = np.lexsort((-pool.flow, pool.demand))[pool.first[:-1]]
+        self._key: Ints = pool.largest
         self._in_master = np.zeros(len(pool), bool)
         self._in_master[self._key] = True
         self._path: Ints = np.empty(0, np.int64)  # of each exchange
