@@ -80,7 +80,10 @@ class Nodes(_Table):
 
 @dataclass(frozen=True, eq=False)
 class Links(_Table):
-    """The links. ``length`` is in km and ``delay`` in seconds. ``metric`` is the IGP weight."""
+    """The links. ``length`` is in km and ``delay`` in seconds. ``metric`` is the IGP weight.
+
+    ``setup_cost`` is due once a link has any capacity, and ``capacity_cost`` is that of what is installed.
+    """
 
     ids: tuple[str, ...]
     source: Ints
@@ -94,10 +97,13 @@ class Links(_Table):
     module_cost: Floats
     class_cost: Mapping[str, Floats]
     metric: Floats = field(default_factory=lambda: np.zeros(0))
+    setup_cost: Floats = field(default_factory=lambda: np.zeros(0))
+    capacity_cost: Floats = field(default_factory=lambda: np.zeros(0))
 
     def __post_init__(self) -> None:
-        if not len(self.metric):
-            object.__setattr__(self, "metric", np.full(len(self), np.nan))
+        for name in ("metric", "setup_cost", "capacity_cost"):
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, np.full(len(self), np.nan))
 
     @classmethod
     def of(
@@ -115,6 +121,8 @@ class Links(_Table):
         module_cost: Any = None,
         class_cost: Mapping[str, Any] | None = None,
         metric: Any = None,
+        setup_cost: Any = None,
+        capacity_cost: Any = None,
     ) -> Self:
         """Build the table from the columns at hand."""
         n = len(source)
@@ -131,6 +139,8 @@ class Links(_Table):
             module_cost=_column(module_cost, n, np.nan),
             class_cost={name: _column(costs, n, np.nan) for name, costs in (class_cost or {}).items()},
             metric=_column(metric, n, np.nan),
+            setup_cost=_column(setup_cost, n, np.nan),
+            capacity_cost=_column(capacity_cost, n, np.nan),
         )
 
 
@@ -196,6 +206,37 @@ class Tariff(_Table):
         object.__setattr__(self, "link", _text(self.link if any(self.link) else None, len(self.capacity)))
 
 
+@dataclass(frozen=True, eq=False)
+class Modules(_Table):
+    """Module types on sale. One costs ``cost + cost_per_length × length``.
+
+    ``link`` is the id of the link that a row is for, or ``""`` for every link.
+    """
+
+    link: tuple[str, ...]
+    capacity: Floats
+    cost: Floats
+    cost_per_length: Floats
+
+    @classmethod
+    def of(
+        cls,
+        capacity: Any,
+        cost: Any = None,
+        *,
+        cost_per_length: Any = None,
+        link: Sequence[str] | None = None,
+    ) -> Self:
+        """Build the table from the columns at hand."""
+        n = len(capacity)
+        return cls(
+            _text(link, n),
+            np.array(capacity, np.float64),
+            _column(cost, n, 0.0),
+            _column(cost_per_length, n, 0.0),
+        )
+
+
 @dataclass(frozen=True)
 class Case:
     """A network with its demands, as read from the user's files.
@@ -217,6 +258,7 @@ class Case:
     notes: tuple[str, ...] = field(default=(), compare=False)
     specific_paths: Mapping[tuple[str, str], ListedPaths] = field(default_factory=dict)
     unit: str = field(default="", compare=False)
+    modules: Modules | None = None
 
     @for_printing
     def __repr__(self) -> str:
@@ -233,16 +275,18 @@ class Case:
         if link_id not in self.links.ids:
             raise InputError(f"{self.name} has no link {link_id!r}{suggest(link_id, self.links.ids)}")
         gone = self.links.ids.index(link_id)
-        tariff = self.tariff and self.tariff.take(
-            np.flatnonzero([own != link_id for own in self.tariff.link])
-        )
         return replace(
             self,
-            tariff=tariff,
+            tariff=self.tariff and self.tariff.take(_rows_not_for(self.tariff.link, link_id)),
+            modules=self.modules and self.modules.take(_rows_not_for(self.modules.link, link_id)),
             links=self.links.take(np.delete(np.arange(len(self.links)), gone)),
             paths=_avoiding(self.paths, gone),
             specific_paths={whose: _avoiding(paths, gone) for whose, paths in self.specific_paths.items()},
         )
+
+
+def _rows_not_for(links: Sequence[str], link_id: str) -> Ints:
+    return np.flatnonzero([own != link_id for own in links])
 
 
 def _avoiding(paths: ListedPaths, gone: int) -> ListedPaths:

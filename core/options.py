@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 ParameterValue = bool | int | float | str
 #: The ``start`` that names no file.
 AUTO_START = "auto"
+#: The options that choose a variant of a problem. Each problem says which values it takes.
+VARIANTS = ("routing", "purchase", "protection")
 
 _TRUTH = {"true": True, "yes": True, "on": True, "1": True}
 _TRUTH |= {"false": False, "no": False, "off": False, "0": False}
@@ -86,6 +88,7 @@ _RULES = {
         Parameter("--module", 1.0, "missing module sizes", low=0, above_low=True),
         Parameter("--budget", 1.0, "budget", low=0),
         Parameter("--sndlib-model", "", "SNDlib model file"),
+        *(Parameter(f"--{name}", "", name) for name in VARIANTS),
     )
 }
 
@@ -112,6 +115,9 @@ class Options:
     demands: tuple[str, ...] = ()
     sndlib_model: str | None = None
     start: "str | Result | None" = None
+    routing: str | None = None
+    purchase: str | None = None
+    protection: str | None = None
 
     @classmethod
     def of(cls, *layers: Mapping[str, Any]) -> Self:

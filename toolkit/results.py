@@ -72,7 +72,8 @@ def result_of(
     if proof := _certificate(run, status, bound):
         fields[certificate.FIELD] = proof
 
-    options = problem.options.to_dict() | {"gap": run.target_gap, "params": problem.settings | dict(settings)}
+    options = problem.options.to_dict() | problem.variant
+    options |= {"gap": run.target_gap, "params": problem.settings | dict(settings)}
     return Result(
         problem=problem.name,
         method=method,

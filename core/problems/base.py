@@ -12,11 +12,11 @@ import numpy as np
 from trunkline.core.arrays import Bools, Floats, Index, Ints
 from trunkline.core.case import Case, ListedPaths
 from trunkline.core.certificate import PricedBound
-from trunkline.core.errors import InputError, InvalidSolutionError, some
+from trunkline.core.errors import InputError, InvalidSolutionError, some, suggest
 from trunkline.core.graph import plain_distances
 from trunkline.core.graph.listing import Listing, listing_of
 from trunkline.core.graph.network import Network
-from trunkline.core.options import Options, Parameter
+from trunkline.core.options import VARIANTS, Options, Parameter
 from trunkline.core.result import Result
 from trunkline.core.runtime.console import for_printing
 from trunkline.core.solution import Solution
@@ -77,6 +77,8 @@ class Problem(ABC):
     default_gap: ClassVar[float] = 1e-6
     #: Settings of the problem itself, given like a method's with ``--param``.
     parameters: ClassVar[tuple[Parameter, ...]] = ()
+    #: The values that it takes of ``--routing``, ``--purchase`` and ``--protection``, with the default first.
+    variants: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     tells_hours_apart: ClassVar[bool] = False
     #: Whether the k shortest paths bind when neither the case nor the options choose paths.
     defaults_to_candidates: ClassVar[bool] = False
@@ -95,12 +97,13 @@ class Problem(ABC):
         self.notes = list(case.notes)
         self.threads = options.threads or core_count()
         self.settings = {p.name: p.parse(options.params.get(p.name, p.default)) for p in self.parameters}
+        self.variant = self._variant()
         self.network = Network(case.nodes, case.links, options.links or "shared")
         self.usable: Bools = np.ones(self.network.channel_count, bool)
         if not len(case.demands):
             raise InputError(f"{case.name} has no demands: add them with --demands FILE, uniform or gravity")
 
-        asked = case.demands.value * case.demands.bandwidth * options.scale
+        asked = self._asked()
         kept = np.flatnonzero((asked > 0) & (case.demands.source != case.demands.target))
         if not np.isfinite(asked.sum()):
             raise InputError(f"{case.name}: the demands are too large to add up")
@@ -250,6 +253,27 @@ class Problem(ABC):
         """Return a demand's id with its two ends."""
         nodes, demands = self.case.nodes.ids, self.demands
         return f"{demands.ids[demand]} ({nodes[demands.source[demand]]} to {nodes[demands.target[demand]]})"
+
+    def _variant(self) -> dict[str, str]:
+        """Return the value of each of ``variants``. One that the problem lacks is noted, or if it protects, refused."""
+        chosen = {}
+        for name in VARIANTS:
+            given, values = getattr(self.options, name), self.variants.get(name)
+            if values and given not in (None, *values):
+                raise InputError(
+                    f"--{name} must be {' or '.join(values)} for {self.name}, not {given!r}{suggest(given, values)}"
+                )
+            if values:
+                chosen[name] = given or values[0]
+            elif name == "protection" and given not in (None, "none"):
+                raise InputError(f"{self.name} gives no protection, but --protection is {given!r}")
+            elif name != "protection" and given not in (None, self.case.defaults.get(name)):
+                self.notes.append(f"--{name} is not used by {self.name}")
+        return chosen
+
+    def _asked(self) -> Floats:
+        """Return what each of the case's demands asks for, in capacity units."""
+        return self.case.demands.value * self.case.demands.bandwidth * self.options.scale
 
     def _capacities(self) -> Floats:
         """Return each channel's capacity, filled in from ``--capacity``, and close those that have none."""

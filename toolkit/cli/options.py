@@ -46,7 +46,7 @@ def _option(name: str, kind: Any, metavar: str | None, text: str) -> inspect.Par
 
 _READING = [
     _option("demands", list[str], "FILE...", "Demand files, several as hours; or uniform or gravity."),
-    _option("sndlib_model", str, "FILE", "An SNDlib model file, which sets the kind of link."),
+    _option("sndlib_model", str, "FILE|CODE", "An SNDlib model, which says how a network is meant."),
     _option("scale", float, "X", "Multiply every demand. Default: 1."),
     _option("capacity", float, "X", "The capacity of links that have none."),
     _option("links", str, "KIND", "The kind of links that have none: shared, duplex or oneway."),
@@ -57,7 +57,10 @@ _ALL = [
     _option("all_paths", bool, None, "Allow every path, whatever the case lists."),
     _option("max_hops", int, "H", "Allow no path of more than H links."),
     _option("message_length", float, "X", "Mean message length, for delays. Default: 1."),
-    _option("module", float, "X", "The module size of links that have none, for multihour."),
+    _option("module", float, "X", "The module size of links that have none."),
+    _option("routing", str, "RULE", "For design: split, whole (circuits) or single. Default: split."),
+    _option("purchase", str, "RULE", "For design: any, smallest, one or fractional. Default: any."),
+    _option("protection", str, "RULE", "For design: none."),
     _option("budget", float, "X", "What the capacities may cost, for budget."),
     _option("time_limit", float, "S", "Seconds for each method. Default: 60."),
     _option("start", str, "auto|RESULT.json", "Give the method a first solution."),
