@@ -1,6 +1,6 @@
 """Multi-hour capacity design: buy whole modules so that each hour's demands fit, each on one path."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from copy import copy
 from dataclasses import replace
 from typing import ClassVar
@@ -12,78 +12,65 @@ from trunkline.core.case import Case
 from trunkline.core.certificate import PricedBound
 from trunkline.core.errors import InputError, InvalidSolutionError
 from trunkline.core.graph.paths import ranges
-from trunkline.core.options import Options, Parameter
+from trunkline.core.options import Options
 from trunkline.core.problems import checks
-from trunkline.core.problems.base import Description, Problem, number_labels
+from trunkline.core.problems.base import Description, number_labels
+from trunkline.core.problems.price_list import PriceList
+from trunkline.core.problems.purchasing import ROUNDING, Purchasing, loads_table
 from trunkline.core.result import Result
 from trunkline.core.solution import Solution
 from trunkline.core.tabular import OutputTable, Tabulator
-
-KM_A_MILE = 1.609344
-#: A load this share above a capacity is rounding noise, and buys no further module.
-ROUNDING = 1e-9
-#: Counts of modules stay below this, so that floats hold them exactly and their sums fit in 64 bits.
-MOST_MODULES = 1e15
-
-
-def _loads_table(result: Result) -> OutputTable:
-    rows = [
-        [link.id, link.direction, hour, load, load / link.capacity if link.capacity else None]
-        for link in result.links
-        for hour, load in link.details.get("loads", {}).items()
-    ]
-    return OutputTable(["id", "direction", "hour", "load", "utilisation"], rows)
 
 
 def _modules_table(result: Result) -> OutputTable:
     return OutputTable(["id", "modules"], list(result.details.get("modules", {}).items()))
 
 
-class Multihour(Problem):
+class Multihour(Purchasing):
     """Minimise Σ module_cost × modules.
 
-    ``module`` and ``module_cost`` are one a link, ``installed`` is one a channel, and demand ``d`` falls in
-    hour ``hours[hour[d]]``. A link with ``module`` 0 cannot be extended.
+    ``module`` and ``module_cost`` are one a link. A link with ``module`` 0 cannot be extended.
     """
 
     name = "multihour"
     objective_name = "module cost"
-    default_gap = 1e-4
-    tells_hours_apart = True
     defaults_to_candidates = True
     fractions = ("saving",)
-    tables: ClassVar[Mapping[str, Tabulator]] = {"loads": _loads_table, "modules": _modules_table}
-    parameters = (
-        Parameter(
-            "termination", 100.0, "cost of each end of a module, where a link has no module cost", low=0
-        ),
-        Parameter("rate", 0.1, "cost of a module a mile, where a link has no module cost", low=0),
-    )
+    tables: ClassVar[Mapping[str, Tabulator]] = {"loads": loads_table, "modules": _modules_table}
 
     def __init__(self, case: Case, options: Options) -> None:
         super().__init__(case, options)
-        self.hours, self.hour = number_labels(self.demands.hour)
-        if "" in self.hours and len(self.hours) > 1:
-            nameless = self.demands.ids[self.demands.hour.index("")]
-            raise InputError(f"{case.name}: demand {nameless} has no hour, but others do")
-        self.installed: Floats = self.by_channel(
-            np.nan_to_num(case.links.capacity, nan=options.capacity or 0)
-        )
         self.module = self._module_sizes()
-        self.module_cost = self._module_costs()
-        too_small = (self.module > 0) & (self.module < np.bincount(self.hour, self.flow).max() / MOST_MODULES)
-        if too_small.any():
-            raise InputError(
-                f"{case.name}: the modules of links {self._link_names(too_small)} are too small to count: "
-                f"an hour's demand would fill over {MOST_MODULES:g} of them"
-            )
-        self.usable = (self.installed > 0) | (self.by_channel(self.module) > 0)
+        self.module_cost = self._module_costs(self.module > 0)
+        links, most = np.arange(len(self.module)), self.busiest_hour_traffic
+        self._sell(PriceList.of(links, self.module, self.module_cost, np.zeros(len(links)), "any", most))
+        self._note_what_design_adds()
+
+    def _note_what_design_adds(self) -> None:
+        links, modules, options = self.case.links, self.case.modules, self.options
+        own = set(zip(links.ids, self.module.tolist(), self.module_cost.tolist(), strict=True))
+        offers = (
+            zip(modules.link, modules.capacity.tolist(), modules.cost.tolist(), strict=True)
+            if modules
+            else ()
+        )
+        left_out = {
+            "further module types": options.purchase != "smallest" and not own.issuperset(offers),
+            "set-up costs": (links.setup_cost > 0).any(),
+            "costs of installed capacity": (links.capacity_cost > 0).any(),
+            f"the purchase rule {options.purchase}": options.purchase in ("one", "fractional"),
+        }
+        if things := [thing for thing, present in left_out.items() if present]:
+            self.notes.append(f"multihour leaves out {', '.join(things)}: the problem design takes them in")
 
     def _module_sizes(self) -> Floats:
         sizes, default = self.case.links.module, self.options.module
         missing = np.isnan(sizes)
         if default is None and missing.all() and len(missing):
-            raise InputError(f"{self.case.name}: the links have no module size: supply one with --module X")
+            hint = ", or solve design, which buys from the case's price list" if self.case.modules else ""
+            raise InputError(
+                f"{self.case.name}: the links have no module size: supply one with --module X{hint}"
+            )
         if default is None and missing.any():
             self.notes.append(
                 f"links {self._link_names(missing)} have no module size and keep their installed capacity: "
@@ -92,23 +79,6 @@ class Multihour(Problem):
         if default is not None and not missing.any():
             self.notes.append("--module is not used: every link has its own module size")
         return np.where(missing, default or 0.0, sizes)
-
-    def _module_costs(self) -> Floats:
-        links, termination, rate = self.case.links, self.settings["termination"], self.settings["rate"]
-        missing = np.isnan(links.module_cost)
-        if (missing & (self.module > 0)).any():
-            note = f"where a link has no module cost, a module costs 2 × {termination:g} + {rate:g} a mile"
-            unmeasured = np.isnan(links.length[missing]).any()
-            self.notes.append(note + (", and a link without a length counts 0 miles" if unmeasured else ""))
-        formula = 2 * termination + rate * np.nan_to_num(links.length) / KM_A_MILE
-        return np.where(missing, formula, links.module_cost)
-
-    def hourly_loads(self, solution: Solution) -> Floats:
-        """Return the hours × channels matrix of loads."""
-        paths, channels = solution.paths, self.network.channel_count
-        row = np.repeat(self.hour[solution.demand], paths.hops) * channels + paths.channels
-        load = np.bincount(row, np.repeat(solution.flow, paths.hops), len(self.hours) * channels)
-        return load.reshape(len(self.hours), channels)
 
     def modules_for(self, peak: Floats) -> Ints:
         """Return the fewest modules a link that carry a peak load a channel, on links that take modules."""
@@ -130,14 +100,7 @@ class Multihour(Problem):
         modules = self._modules(solution, load)
         if ((modules < 0) | (modules != np.round(modules))).any():
             raise InvalidSolutionError("modules must be whole numbers, and not negative")
-        capacity = self.capacity_with(modules)
-        faults = [
-            fault + (f", in hour {hour}" if hour else "")
-            for hour, hourly in zip(self.hours, load, strict=True)
-            for fault in checks.overload_faults(self, hourly, capacity)
-        ]
-        if faults:
-            raise InvalidSolutionError(*faults)
+        self._check_capacity(load, self.capacity_with(modules))
         return float(self.module_cost @ modules)
 
     def describe(self, solution: Solution) -> Description:
@@ -147,8 +110,7 @@ class Multihour(Problem):
         links = {
             "utilisation": checks.utilisation(peak, capacity),
             "modules": self.by_channel(modules).astype(np.int64),
-            "peak_hour": [self.hours[hour] for hour in load.argmax(axis=0)],
-            "loads": [dict(zip(self.hours, hourly, strict=True)) for hourly in load.T.tolist()],
+            **self._hourly_columns(load),
         }
         cost, all_day = float(self.module_cost @ modules), self._all_day_cost(solution)
         fields = {
@@ -171,18 +133,6 @@ class Multihour(Problem):
         )
         return replace(routes, modules=modules)
 
-    def settle_ties(self, description: Description, result: Result) -> Description:
-        peak_hour = list(description.links["peak_hour"])
-        for link, c in zip(result.links, self.channels_of(result), strict=True):
-            hour, loads = link.details.get("peak_hour"), description.links["loads"][c]
-            if isinstance(hour, str) and loads.get(hour, -1.0) >= description.load[c] * (1 - ROUNDING):
-                peak_hour[c] = hour
-        return replace(description, links={**description.links, "peak_hour": peak_hour})
-
-    @property
-    def priced_hours(self) -> Sequence[str]:
-        return self.hours
-
     def bound_from(self, prices: Floats) -> PricedBound:
         """Σ demand × distance under its hour's prices − Σ price × installed − what modules could gain.
 
@@ -201,7 +151,7 @@ class Multihour(Problem):
         """Return the most that any routing puts on each channel in one hour."""
         channels = self.network.channel_count
         if self.all_paths:
-            return np.full(channels, np.bincount(self.hour, self.flow).max())
+            return np.full(channels, self.busiest_hour_traffic)
         paths, load = self.candidates.paths, np.zeros((len(self.hours), channels))
         begin, end = paths.start[self.candidates.first], paths.start[self.candidates.last]
         owner = np.repeat(np.arange(len(self.flow)), end - begin)

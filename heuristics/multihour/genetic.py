@@ -12,7 +12,8 @@ import numpy as np
 from trunkline.core.arrays import Bools, Floats, Ints
 from trunkline.core.graph.candidates import Candidates
 from trunkline.core.graph.paths import PackedPaths, offsets
-from trunkline.core.problems.multihour import ROUNDING, Multihour
+from trunkline.core.problems.multihour import Multihour
+from trunkline.core.problems.purchasing import ROUNDING
 from trunkline.core.run import Run
 from trunkline.core.runtime.kernel import kernel
 from trunkline.core.solution import Solution

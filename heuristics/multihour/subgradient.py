@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from trunkline.core.arrays import Floats, Ints
-from trunkline.core.problems.multihour import ROUNDING, Multihour
+from trunkline.core.problems.multihour import Multihour
+from trunkline.core.problems.purchasing import ROUNDING
 from trunkline.core.run import Run
 from trunkline.core.solution import Solution
 from trunkline.heuristics.shared.step_rule import StepRule, stepped

@@ -11,7 +11,8 @@ import numpy as np
 from trunkline.core.arrays import Floats, Ints
 from trunkline.core.graph.candidates import Candidates
 from trunkline.core.graph.router import Router
-from trunkline.core.problems.multihour import ROUNDING, Multihour
+from trunkline.core.problems.multihour import Multihour
+from trunkline.core.problems.purchasing import ROUNDING
 from trunkline.core.runtime.kernel import kernel
 
 #: Right-hand sides are eased by this share, so that rounding noise can never round one up.

@@ -5,7 +5,7 @@ import numpy as np
 from trunkline.auto.modular.balancing import Balancer, Menu, shift_flows
 from trunkline.auto.modular.packing_moves import Penalties, WholeHour, carry, relieve
 from trunkline.core.arrays import Floats
-from trunkline.core.problems.multihour import ROUNDING
+from trunkline.core.problems.purchasing import ROUNDING
 from trunkline.core.run import Run
 from trunkline.core.runtime.kernel import inline_kernel, kernel
 from trunkline.core.solution import Solution

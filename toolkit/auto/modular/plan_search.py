@@ -14,7 +14,7 @@ from trunkline.auto.modular.packing import Packer
 from trunkline.auto.modular.plan_walk import SLACK, Walker, WeightedCuts, walk
 from trunkline.auto.modular.rebuilding import rebuild
 from trunkline.core.arrays import Bools, Ints
-from trunkline.core.problems.multihour import ROUNDING
+from trunkline.core.problems.purchasing import ROUNDING
 from trunkline.core.run import Run
 from trunkline.core.solution import Solution
 

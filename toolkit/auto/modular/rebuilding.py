@@ -12,7 +12,8 @@ from trunkline.auto.shared.annealing import Stage
 from trunkline.core.arrays import Bools, Floats, Ints
 from trunkline.core.graph.dijkstra import Graph, Workspace, workspace
 from trunkline.core.graph.router import Scope, best_path
-from trunkline.core.problems.multihour import ROUNDING, Multihour
+from trunkline.core.problems.multihour import Multihour
+from trunkline.core.problems.purchasing import ROUNDING
 from trunkline.core.run import Run
 from trunkline.core.runtime.kernel import inline_kernel, kernel
 from trunkline.core.solution import Solution

@@ -1,0 +1,128 @@
+"""What the problems that buy modules have in common: hours, installed capacity and a price list."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from trunkline.core.arrays import Bools, Floats
+from trunkline.core.case import Case
+from trunkline.core.errors import InputError, InvalidSolutionError
+from trunkline.core.options import Options, Parameter
+from trunkline.core.problems import checks
+from trunkline.core.problems.base import Description, Problem, number_labels
+from trunkline.core.problems.price_list import PriceList
+from trunkline.core.result import Result
+from trunkline.core.solution import Solution
+from trunkline.core.tabular import OutputTable
+
+KM_A_MILE = 1.609344
+#: A load this share above a capacity is rounding noise, and buys no further module.
+ROUNDING = 1e-9
+#: Counts of modules stay below this, so that floats hold them exactly and their sums fit in 64 bits.
+MOST_MODULES = 1e15
+
+
+def loads_table(result: Result) -> OutputTable:
+    """Tabulate each channel's load in each hour."""
+    rows = [
+        [link.id, link.direction, hour, load, load / link.capacity if link.capacity else None]
+        for link in result.links
+        for hour, load in link.details.get("loads", {}).items()
+    ]
+    return OutputTable(["id", "direction", "hour", "load", "utilisation"], rows)
+
+
+class Purchasing(Problem):
+    """A problem that buys capacity from its ``prices``, so that each hour's demands fit.
+
+    ``installed`` is one a channel, and demand ``d`` falls in hour ``hours[hour[d]]``. A link's *peak* is its highest
+    load in any hour and on any of its channels. It pays ``routing_cost`` a unit, and every solution pays
+    ``fixed_cost``. Each path of demand ``d`` carries a whole multiple of ``grain[d]``, unless that is 0.
+    """
+
+    default_gap = 1e-4
+    tells_hours_apart = True
+    parameters = (
+        Parameter(
+            "termination", 100.0, "cost of each end of a module, where a link has no module cost", low=0
+        ),
+        Parameter("rate", 0.1, "cost of a module a mile, where a link has no module cost", low=0),
+    )
+    prices: PriceList
+
+    def __init__(self, case: Case, options: Options) -> None:
+        super().__init__(case, options)
+        self.hours, self.hour = number_labels(self.demands.hour)
+        if "" in self.hours and len(self.hours) > 1:
+            nameless = self.demands.ids[self.demands.hour.index("")]
+            raise InputError(f"{case.name}: demand {nameless} has no hour, but others do")
+        self.installed: Floats = self.by_channel(
+            np.nan_to_num(case.links.capacity, nan=options.capacity or 0)
+        )
+        self.busiest_hour_traffic = float(np.bincount(self.hour, self.flow).max())
+        self.routing_cost, self.fixed_cost = np.zeros(len(case.links)), 0.0
+        self.grain = self.flow
+
+    def _sell(self, prices: PriceList) -> None:
+        """Adopt a price list, and close the channels that have no capacity and can buy none."""
+        too_small = prices.by_link(prices.capacity < prices.most / MOST_MODULES) > 0
+        if too_small.any():
+            raise InputError(
+                f"{self.case.name}: the modules of links {self._link_names(too_small)} are too small to count: "
+                f"an hour's demand would fill over {MOST_MODULES:g} of them"
+            )
+        self.prices = prices
+        self.usable = (self.installed > 0) | self.by_channel(prices.largest > 0)
+
+    def _module_costs(self, sold: Bools) -> Floats:
+        """Return the cost of each link's own module, with a note if one that is ``sold`` has none."""
+        links, termination, rate = self.case.links, self.settings["termination"], self.settings["rate"]
+        missing = np.isnan(links.module_cost)
+        if (missing & sold).any():
+            note = f"where a link has no module cost, a module costs 2 × {termination:g} + {rate:g} a mile"
+            unmeasured = np.isnan(links.length[missing]).any()
+            self.notes.append(note + (", and a link without a length counts 0 miles" if unmeasured else ""))
+        formula = 2 * termination + rate * np.nan_to_num(links.length) / KM_A_MILE
+        return np.where(missing, formula, links.module_cost)
+
+    def hourly_loads(self, solution: Solution) -> Floats:
+        """Return the hours × channels matrix of loads."""
+        paths, channels = solution.paths, self.network.channel_count
+        row = np.repeat(self.hour[solution.demand], paths.hops) * channels + paths.channels
+        load = np.bincount(row, np.repeat(solution.flow, paths.hops), len(self.hours) * channels)
+        return load.reshape(len(self.hours), channels)
+
+    def peaks(self, load: Floats) -> Floats:
+        """Return each link's peak, from the hours × channels matrix of loads."""
+        return np.maximum.reduceat(load.max(axis=0), self.network.forward_channel)
+
+    def _check_capacity(self, load: Floats, capacity: Floats) -> None:
+        faults = [
+            fault + (f", in hour {hour}" if hour else "")
+            for hour, hourly in zip(self.hours, load, strict=True)
+            for fault in checks.overload_faults(self, hourly, capacity)
+        ]
+        if faults:
+            raise InvalidSolutionError(*faults)
+
+    def _hourly_columns(self, load: Floats) -> dict[str, Any]:
+        return {
+            "peak_hour": [self.hours[hour] for hour in load.argmax(axis=0)],
+            "loads": [dict(zip(self.hours, hourly, strict=True)) for hourly in load.T.tolist()],
+        }
+
+    def settle_ties(self, description: Description, result: Result) -> Description:
+        if "peak_hour" not in description.links:
+            return description
+        peak_hour = list(description.links["peak_hour"])
+        for link, c in zip(result.links, self.channels_of(result), strict=True):
+            hour, loads = link.details.get("peak_hour"), description.links["loads"][c]
+            if isinstance(hour, str) and loads.get(hour, -1.0) >= description.load[c] * (1 - ROUNDING):
+                peak_hour[c] = hour
+        return replace(description, links={**description.links, "peak_hour": peak_hour})
+
+    @property
+    def priced_hours(self) -> Sequence[str]:
+        return self.hours
