@@ -13,6 +13,7 @@ _MODULES = (
     "budget",
     "multihour",
     "sequence",
+    "design",
 )
 
 PROBLEMS: dict[str, Entry] = {

@@ -1,0 +1,288 @@
+"""Network design: buy capacity from a price list and route the demands, at least total cost."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from trunkline.core.arrays import Bools, Floats, Ints
+from trunkline.core.case import Case
+from trunkline.core.certificate import PricedBound, is_number
+from trunkline.core.errors import InputError, InvalidSolutionError, some
+from trunkline.core.options import Options
+from trunkline.core.problems import checks
+from trunkline.core.problems.base import Description, Obstacle
+from trunkline.core.problems.overload import proven_overload
+from trunkline.core.problems.price_list import PriceList
+from trunkline.core.problems.purchasing import ROUNDING, Purchasing, loads_table
+from trunkline.core.result import Result
+from trunkline.core.solution import Solution
+from trunkline.core.tabular import OutputTable, Tabulator, records_of
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Purchased(Solution):
+    """Routes with what is bought: ``counts[t]`` modules of each type of the problem's ``prices``."""
+
+    counts: Floats
+
+
+def _costs_table(result: Result) -> OutputTable:
+    return OutputTable(["kind", "cost"], list(result.details.get("costs", {}).items()))
+
+
+class Design(Purchasing):
+    """Minimise the costs of modules, set-ups, installed capacity and routing.
+
+    ``prices`` holds what may be bought under the rule ``purchase``, and ``routing`` says how a demand may split. A
+    solution that is not ``Purchased`` buys the cheapest modules that its routes need.
+    """
+
+    name = "design"
+    objective_name = "total cost"
+    variants: ClassVar[Mapping[str, tuple[str, ...]]] = {
+        "routing": ("split", "whole", "single"),
+        "purchase": ("any", "smallest", "one", "fractional"),
+        "protection": ("none",),
+    }
+    tables: ClassVar[Mapping[str, Tabulator]] = {
+        "purchases": records_of("purchases"),
+        "costs": _costs_table,
+        "loads": loads_table,
+    }
+
+    def __init__(self, case: Case, options: Options) -> None:
+        super().__init__(case, options)
+        links, in_place = case.links, self.installed[self.network.forward_channel] > 0
+        self.routing, self.purchase = self.variant["routing"], self.variant["purchase"]
+        grains = {"split": np.zeros(len(self.flow)), "whole": self.demands.bandwidth, "single": self.flow}
+        self.grain = grains[self.routing]
+        self.routing_cost, setup = np.nan_to_num(links.cost), np.nan_to_num(links.setup_cost)
+        self.installed_cost = float(np.nansum(links.capacity_cost))
+        self.installed_setup_cost = float(setup @ in_place)
+        self.fixed_cost = self.installed_cost + self.installed_setup_cost
+        self._sell(PriceList.of(*self._offers(), setup * ~in_place, self.purchase, self.busiest_hour_traffic))
+        if not self.usable.any():
+            raise InputError(
+                f"{case.name}: no link has capacity or anything to buy: add a table of modules, or use --module X"
+            )
+        if not self.usable.all():
+            closed = self._link_names(~self.usable[self.network.forward_channel])
+            self.notes.append(f"links {closed} have no capacity and nothing to buy, so they are not used")
+
+    def _asked(self) -> Floats:
+        demands = self.case.demands
+        if self.variant["routing"] != "whole":
+            return super()._asked()
+        circuits = demands.value * self.options.scale
+        whole = np.ceil(circuits * (1 - ROUNDING))
+        if len(raised := np.flatnonzero(whole > circuits * (1 + ROUNDING))):
+            self.notes.append(
+                f"demands {some(demands.ids[d] for d in raised)} are rounded up to whole circuits"
+            )
+        return whole * demands.bandwidth
+
+    def _offers(self) -> tuple[Ints, Floats, Floats]:
+        """Return the link, capacity and cost of every module on sale: the links' own, and the table's."""
+        links, table, default = self.case.links, self.case.modules, self.options.module
+        link, rows = self._rows_for_links()
+        lacking = np.isnan(links.module) & (
+            ~np.isin(np.arange(len(links)), link) | ~np.isnan(links.module_cost)
+        )
+        if default is not None and not lacking.any():
+            self.notes.append("--module is not used: every link has its own modules")
+        if default is None and (unsized := lacking & ~np.isnan(links.module_cost)).any():
+            raise InputError(
+                f"{self.case.name}: links {self._link_names(unsized)} have a module cost but no module size: "
+                "supply one with --module X"
+            )
+        size = np.where(lacking, default or 0.0, np.nan_to_num(links.module))
+        own = np.arange(len(links)), size, self._module_costs(size > 0)
+        if table is None:
+            return own
+        by_length = table.cost_per_length[rows]
+        unmeasured = np.bincount(link, (by_length > 0) & np.isnan(links.length[link]), len(links)) > 0
+        if unmeasured.any():
+            raise InputError(
+                f"{self.case.name}: links {self._link_names(unmeasured)} have no length, "
+                "which the modules' cost_per_length needs"
+            )
+        cost = table.cost[rows] + by_length * np.nan_to_num(links.length[link])
+        return np.r_[own[0], link], np.r_[own[1], table.capacity[rows]], np.r_[own[2], cost]
+
+    def _rows_for_links(self) -> tuple[Ints, Ints]:
+        """Pair each row of the table of modules with each link that it is for."""
+        position, names = self.network.link_position, self.case.modules.link if self.case.modules else ()
+        if unknown := [name for name in dict.fromkeys(names) if name and name not in position]:
+            raise InputError(f"{self.case.name}: modules are offered for unknown links: {some(unknown)}")
+        pairs = [
+            (link, row)
+            for row, name in enumerate(names)
+            for link in ([position[name]] if name else position.values())
+        ]
+        link, rows = np.array(pairs, np.int64).reshape(-1, 2).T
+        return link, rows
+
+    def counts_for(self, peak: Floats) -> Floats:
+        """Return the cheapest count of each module type that carries each link's peak, as far as any can."""
+        installed = self.installed[self.network.forward_channel]
+        short = peak * (1 - ROUNDING) - installed
+        return self.prices.cheapest(
+            np.where(short > 0, peak - installed, 0.0) if self.purchase == "fractional" else short
+        )
+
+    def capacity_with(self, counts: Floats) -> Floats:
+        """Return each channel's capacity after a purchase."""
+        return self.installed + self.by_channel(self.prices.by_link(counts * self.prices.capacity))
+
+    def costs_of(self, counts: Floats, peak: Floats) -> dict[str, float]:
+        """Return the costs by kind of a purchase, with each link at its ``peak``."""
+        prices = self.prices
+        return {
+            "modules": float(prices.cost @ counts),
+            "setup": self.installed_setup_cost + float(prices.setup @ (prices.by_link(counts) > 0)),
+            "installed": self.installed_cost,
+            "routing": float(self.routing_cost @ peak),
+        }
+
+    def evaluate(self, solution: Solution) -> float:
+        checks.check_routes(self, solution, single_path=self.routing == "single")
+        if self.routing == "whole":
+            self._check_circuits(solution)
+        load = self.hourly_loads(solution)
+        counts = self._counts(solution, load)
+        self._check_purchase(counts)
+        self._check_capacity(load, self.capacity_with(counts))
+        return sum(self.costs_of(counts, self.peaks(load)).values())
+
+    def _counts(self, solution: Solution, load: Floats) -> Floats:
+        return solution.counts if isinstance(solution, Purchased) else self.counts_for(self.peaks(load))
+
+    def _check_circuits(self, solution: Solution) -> None:
+        circuits = solution.flow / self.grain[solution.demand]
+        if len(parts := np.flatnonzero(np.abs(circuits - np.round(circuits)) > 1e-6 + 1e-14 * circuits)):
+            raise InvalidSolutionError(
+                *(
+                    f"a path of demand {self.demand_name(solution.demand[route])} carries "
+                    f"{circuits[route]:.12g} circuits, which is not a whole number"
+                    for route in parts
+                )
+            )
+
+    def _check_purchase(self, counts: Floats) -> None:
+        prices, whole = self.prices, self.purchase != "fractional"
+        rules = {
+            "a negative or undefined number of modules": prices.by_link(~np.isfinite(counts) | (counts < 0)),
+            "a part of a module": prices.by_link(counts != np.round(counts)) * whole,
+            "more than one module": (prices.by_link(counts) > 1) * (self.purchase == "one"),
+        }
+        ids = self.case.links.ids
+        if faults := [
+            f"link {ids[at]} buys {what}" for what, by in rules.items() for at in np.flatnonzero(by)
+        ]:
+            raise InvalidSolutionError(*faults)
+
+    def describe(self, solution: Solution) -> Description:
+        load, prices = self.hourly_loads(solution), self.prices
+        counts = self._counts(solution, load)
+        peak, capacity = load.max(axis=0), self.capacity_with(counts)
+        links = {
+            "utilisation": checks.utilisation(peak, capacity),
+            "installed": self.installed,
+            "bought": self.by_channel(prices.by_link(counts * prices.capacity)),
+        }
+        number = float if self.purchase == "fractional" else int
+        purchases = [
+            {
+                "link": self.case.links.ids[prices.link[t]],
+                "capacity": prices.capacity[t],
+                "count": number(counts[t]),
+            }
+            for t in np.flatnonzero(counts)
+        ]
+        fields: dict[str, Any] = {"purchases": purchases, "costs": self.costs_of(counts, self.peaks(load))}
+        if len(self.hours) > 1:
+            links, fields = links | self._hourly_columns(load), fields | {"hours": list(self.hours)}
+        return Description(peak, capacity, links, fields)
+
+    def read_back(self, routes: Solution, result: Result) -> Solution:
+        rows, prices = result.details.get("purchases"), self.prices
+        if rows is None:
+            return routes
+        if not isinstance(rows, list | tuple) or not all(map(_is_purchase, rows)):
+            raise InvalidSolutionError(
+                "each of the purchases must have a link, a capacity and a count of 0 or more"
+            )
+        counts = np.zeros(len(prices))
+        for row in rows:
+            types = np.flatnonzero(prices.link == self.network.link_position.get(str(row["link"]), -1))
+            miss = np.abs(prices.capacity[types] - row["capacity"])
+            if not miss.min(initial=np.inf) <= ROUNDING * row["capacity"]:
+                raise InvalidSolutionError(
+                    f"link {row['link']} may buy no module of capacity {row['capacity']:g}"
+                )
+            counts[types[miss.argmin()]] += row["count"]
+        return Purchased(routes.demand, routes.paths, routes.flow, counts=counts)
+
+    @cached_property
+    def most_capacity(self) -> Floats:
+        """The most capacity that each channel can have, which may be infinite."""
+        return self.installed + self.by_channel(self.prices.largest)
+
+    @cached_property
+    def obstacle(self) -> Obstacle | None:
+        if cut_off := super().obstacle:
+            return cut_off
+        wide = np.flatnonzero(self._too_wide(lambda weight: self.router().shortest(weight).distance))
+        if not len(wide):
+            return None
+        what = "all" if self.routing == "single" else "one circuit"
+        return Obstacle(
+            f"No allowed path can have the capacity for {what} of {some(map(self.demand_name, wide))}.",
+            {"cut_off_demands": [self.demands.ids[d] for d in wide]},
+        )
+
+    def plain_obstacle(self) -> Mapping[str, Any] | None:
+        if cut_off := super().plain_obstacle():
+            return cut_off
+        wide = np.flatnonzero(self._too_wide(self.plain_distances))
+        return {"cut_off_demands": [self.demands.ids[d] for d in wide]} if len(wide) else None
+
+    def _too_wide(self, distances: Callable[[Floats], Floats]) -> Bools:
+        """Mark the demands whose ``grain`` fits on no path. ``distances`` gives their distances under weights."""
+        limit, wide = self.most_capacity * (1 + checks.TOLERANCE), np.zeros(len(self.flow), bool)
+        limits = np.unique(limit[self.usable])
+        narrower = np.searchsorted(limits, self.grain)
+        for count in np.unique(narrower[narrower > 0]):
+            wide |= (narrower == count) & np.isinf(
+                distances(np.where(limit > limits[count - 1], 1.0, np.inf))
+            )
+        return wide
+
+    def overload_from(self, lengths: Floats) -> Mapping[str, Any]:
+        return proven_overload(self, self.most_capacity, lengths, 1.0, self.hour)
+
+    def bound_from(self, prices: Floats) -> PricedBound:
+        """Σ demand × distance under its hour's prices, and for each link the least of its costs less its prices' worth.
+
+        A link's cost of a peak is taken at its convex envelope, up to the busiest hour's traffic.
+        """
+        paid, offers = self.plain_distances(prices, self.hour) @ self.flow, self.prices
+        worth = np.bincount(self.network.channel_link, prices.sum(axis=0)) - self.routing_cost
+        installed = np.minimum(self.installed[self.network.forward_channel], offers.most)
+        gain, room = np.maximum(worth, 0.0), offers.most - installed
+        size = np.minimum(offers.capacity, room[offers.link]) if self.purchase == "one" else room[offers.link]
+        cost = offers.cost if self.purchase == "one" else offers.cost / offers.capacity * size
+        profit = np.zeros(len(worth))
+        np.maximum.at(profit, offers.link, gain[offers.link] * size - cost - offers.setup[offers.link])
+        bound = PricedBound.of(self.fixed_cost, paid, -gain @ installed, -profit.sum())
+        # Paths that differ by 1e-12 of the highest price a hop count as tied.
+        tied = 1e-12 * prices.max(initial=0.0) * self.network.node_count * self.flow.sum()
+        return bound._replace(noise=bound.noise + float(tied))
+
+
+def _is_purchase(row: Any) -> bool:
+    named = isinstance(row, Mapping) and "link" in row
+    return named and is_number(row.get("capacity")) and is_number(row.get("count")) and row["count"] >= 0
