@@ -4,8 +4,9 @@ import os
 from pathlib import Path
 
 from trunkline.core.case import Case
+from trunkline.core.errors import InputError
 from trunkline.core.tabular import OutputTable
-from trunkline.data.formats.folder import SETTINGS_FILE, case_files
+from trunkline.data.formats.folder import SETTINGS_FILE, case_files, why_unrelated
 from trunkline.data.tables.layout import tables_of
 from trunkline.data.tables.settings import SETTINGS_SHEET, spell_settings
 from trunkline.data.tables.tabular import write_csv_folder, write_workbook
@@ -40,5 +41,8 @@ def write_case(case: Case, path: str | os.PathLike[str]) -> None:
         write_workbook(tables, destination)
     else:
         text = "".join(f"{key} = {value}\n" for key, value in settings.items())
+        prices = destination / "modules.csv"
+        if case.modules and prices.is_file() and why_unrelated(prices):
+            raise InputError(f"cannot write {prices}: the file there is no price list, and would be lost")
         stale = case_files(destination) if destination.is_dir() else []
         write_csv_folder(tables, destination, texts={SETTINGS_FILE: text} if text else {}, stale=stale)

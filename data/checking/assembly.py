@@ -8,7 +8,7 @@ from itertools import accumulate, chain
 import numpy as np
 
 from trunkline.core.arrays import Floats, Ints
-from trunkline.core.case import Case, Demands, Links, Nodes, Tariff
+from trunkline.core.case import Case, Demands, Links, Modules, Nodes, Tariff
 from trunkline.core.errors import InputError, some
 from trunkline.data.checking import limits, values
 from trunkline.data.checking.conversion import in_common_units
@@ -18,6 +18,7 @@ from trunkline.data.checking.listed_paths import check_paths, note_unused_lists
 from trunkline.data.checking.reachability import connected
 from trunkline.data.checking.spellings import nodes_of_links
 from trunkline.data.tables.schema import CLASS_COST, DEMANDS
+from trunkline.data.text.numerals import is_blank
 
 _KINDS = {"": ""} | {
     word: words[0]
@@ -52,6 +53,7 @@ def assemble(draft: Draft, findings: Findings) -> Case:
     specific = check_paths(draft.paths, nodes, position, links, findings) if draft.paths else {}
     paths = specific.pop(("", ""), {})
     tariff = None if draft.tariff is None else _tariff(draft.tariff, links, findings)
+    modules = _modules(draft.modules, links, findings) if draft.modules else None
     if min(links.source.min(), links.target.min()) >= 0:
         _reject_unconnected(nodes, links, tables, parts, findings)
     findings.stop_at_faults()
@@ -67,7 +69,17 @@ def assemble(draft: Draft, findings: Findings) -> Case:
         _note_opposite_links(links, findings)
     notes = tuple(dict.fromkeys(findings.notes))
     return Case(
-        nodes, links, demands, paths, tariff, dict(draft.defaults), draft.name, notes, specific, draft.unit
+        nodes,
+        links,
+        demands,
+        paths,
+        tariff,
+        dict(draft.defaults),
+        draft.name,
+        notes,
+        specific,
+        draft.unit,
+        modules,
     )
 
 
@@ -107,6 +119,8 @@ def _links(table: Table, position: Mapping[str, int], findings: Findings) -> Lin
         module=values.numbers(table, "module", findings),
         module_cost=values.numbers(table, "module_cost", findings),
         metric=values.numbers(table, "metric", findings),
+        setup_cost=values.numbers(table, "setup_cost", findings),
+        capacity_cost=values.numbers(table, "capacity_cost", findings),
         class_cost={
             column.removeprefix(CLASS_COST): values.numbers(table, column, findings)
             for column in table.columns
@@ -159,20 +173,41 @@ def _joined(parts: Sequence[Demands]) -> Demands:
     return replace(demands, ids=_filled_ids(ids, "D"))
 
 
-def _tariff(table: Table, links: Links, findings: Findings) -> Tariff:
-    if not table:
-        findings.faults.append(f"{table.file} lists no capacities")
+def _offered_links(table: Table, links: Links, findings: Findings) -> tuple[str, ...]:
+    """Return the id of the link that each row is for, or a blank."""
     link, known = values.names(table, "link", findings), {"", *links.ids}
     findings.reject(
         table,
         [row for row, name in enumerate(link) if name not in known],
         lambda row: f"link {quoted(link[row])} is unknown{values.nearest(link[row], links.ids)}",
     )
+    return tuple(link)
+
+
+def _tariff(table: Table, links: Links, findings: Findings) -> Tariff:
+    if not table:
+        findings.faults.append(f"{table.file} lists no capacities")
+    link = _offered_links(table, links, findings)
     return Tariff(
         values.numbers(table, "capacity", findings, default=None, positive=True),
         values.numbers(table, "termination_cost", findings, default=0.0),
         values.numbers(table, "cost_per_length", findings, default=0.0),
-        tuple(link),
+        link,
+    )
+
+
+def _modules(table: Table, links: Links, findings: Findings) -> Modules:
+    costs = [table.columns[name] for name in ("cost", "cost_per_length") if name in table.columns]
+    findings.reject(
+        table,
+        [row for row in range(len(table)) if all(is_blank(column[row]) for column in costs)],
+        lambda _: "the module has neither cost nor cost_per_length: write 0 if it is free",
+    )
+    return Modules(
+        _offered_links(table, links, findings),
+        values.numbers(table, "capacity", findings, default=None, positive=True),
+        values.numbers(table, "cost", findings, default=0.0),
+        values.numbers(table, "cost_per_length", findings, default=0.0),
     )
 
 

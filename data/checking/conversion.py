@@ -43,8 +43,9 @@ def in_common_units(draft: Draft, findings: Findings) -> Draft:
     def copied(table: Table) -> Table:
         return replace(table, columns=dict(table.columns))
 
-    links, tariff = (table and copied(table) for table in (draft.links, draft.tariff))
-    draft = replace(draft, links=links, tariff=tariff, demands=list(map(copied, draft.demands)))
+    links, tariff, modules = (table and copied(table) for table in (draft.links, draft.tariff, draft.modules))
+    demands = list(map(copied, draft.demands))
+    draft = replace(draft, links=links, tariff=tariff, modules=modules, demands=demands)
     for column, unit_of, base in (
         ("length", units.length_unit, units.KM),
         ("delay", units.time_unit, units.SECOND),
@@ -58,15 +59,39 @@ def in_common_units(draft: Draft, findings: Findings) -> Draft:
             _convert(quantity, base, findings)
     traffic = [quantity for table in draft.demands for quantity in _demanded(table, findings)]
     traffic += _quantities(links, ["capacity", "module"], units.traffic_unit, findings)
-    traffic += _quantities(tariff, ["capacity"], units.traffic_unit, findings)
+    for offers in (tariff, modules):
+        traffic += _quantities(offers, ["capacity"], units.traffic_unit, findings)
     common = _reconcile(traffic, findings)
     if links and common:
         for column in links.columns:
             if column == "cost" or column.startswith(CLASS_COST):
                 _convert_price(links, column, units.traffic_unit, common, findings)
-    if tariff:
-        _convert_price(tariff, "cost_per_length", units.length_unit, units.KM, findings)
+    for offers in filter(None, (tariff, modules)):
+        _convert_price(offers, "cost_per_length", units.length_unit, units.KM, findings)
+    _check_lump_sums(links, modules, findings)
     return replace(draft, unit=common.name if common else "")
+
+
+def _check_lump_sums(links: Table | None, modules: Table | None, findings: Findings) -> None:
+    """Keep a price by length or by traffic from being taken for that of a whole link or module."""
+    for column in ("setup_cost", "capacity_cost"):
+        if links and (unit := _unit_of_rate(links, column)):
+            findings.notes.append(
+                f"{links.file}: {column} is not used: it is in {unit}, and not for the whole link"
+            )
+            del links.columns[column]
+    if modules and (unit := _unit_of_rate(modules, "cost")):
+        findings.faults.append(
+            f"{modules.file}: cost is in {unit}, but must be that of one module; a price by length is cost_per_length"
+        )
+
+
+def _unit_of_rate(table: Table, column: str) -> str | None:
+    """Return a column's unit, quoted, if it is per some length or traffic."""
+    text = table.units.get(column, "") if column in table.columns else ""
+    per = _PER.search(text)
+    base = per[1].lstrip("0123456789 ") if per else ""
+    return quoted(text) if base and (units.length_unit(base) or units.traffic_unit(base)) else None
 
 
 def _quantities(

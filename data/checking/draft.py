@@ -55,6 +55,7 @@ class Draft:
     defaults: Mapping[str, Any] = field(default_factory=dict)
     measure: bool = False
     unit: str = ""
+    modules: Table | None = None
 
 
 @dataclass

@@ -10,7 +10,8 @@ from trunkline.core.errors import InputError, some
 from trunkline.data.checking import limits, values
 from trunkline.data.checking.draft import Cell, Draft, Findings, Table, counted, quoted
 from trunkline.data.tables.headers import choose_columns, is_false_friend
-from trunkline.data.tables.schema import DEMANDS, LINKS, NODES, PATHS, TARIFF, Schema
+from trunkline.data.tables.price_lists import not_a_price_list, why_no_price_header
+from trunkline.data.tables.schema import DEMANDS, LINKS, MODULES, NODES, PATHS, TARIFF, Schema
 from trunkline.data.tables.settings import READING_OPTIONS, check_settings
 
 #: Edge attributes that keep what a graph forgets: a link's row, the end that it starts from, and that an
@@ -64,7 +65,7 @@ def cell_of(value: Any) -> Cell:
 
 
 def draft_of(graph: AttributedGraph, name: str, findings: Findings) -> Draft:
-    """Return the case. The graph's own attributes may hold demands, paths, a tariff and default options."""
+    """Return the case. The graph's own attributes may hold demands, paths, prices and default options."""
     limits.require_within(len(graph.vertices), limits.NODES, "nodes", graph.file)
     limits.require_within(len(graph.edges), limits.LINKS, "links", graph.file)
     nodes = _nodes(graph, findings)
@@ -78,10 +79,23 @@ def draft_of(graph: AttributedGraph, name: str, findings: Findings) -> Draft:
     draft.demands = [demands] if demands else []
     draft.paths = table(PATHS, graph.attributes.get("paths"))
     draft.tariff = table(TARIFF, graph.attributes.get("tariff"))
+    draft.modules = table(MODULES, _price_list(graph, findings))
     if isinstance(defaults := graph.attributes.get("defaults"), Mapping):
         settings = check_settings(defaults, graph.file, findings)
         draft.defaults = {key: value for key, value in settings.items() if key not in READING_OPTIONS}
     return draft
+
+
+def _price_list(graph: AttributedGraph, findings: Findings) -> Any:
+    """Return the rows of the attribute ``modules``, unless it is something else, such as a count of clusters."""
+    if (rows := graph.attributes.get("modules")) is None:
+        return None
+    cause: str | None = "it is not a list of rows that map column names to values"
+    if isinstance(rows, list | tuple) and all(isinstance(row, Mapping) for row in rows):
+        cause = why_no_price_header(list(dict.fromkeys(key for row in rows for key in row)))
+    if cause:
+        findings.notes.append(not_a_price_list(f"{graph.file}, modules", cause))
+    return None if cause else rows
 
 
 class _Names:

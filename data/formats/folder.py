@@ -6,7 +6,8 @@ from typing import Any
 
 from trunkline.core.errors import InputError, some, suggest
 from trunkline.data.checking.draft import Draft, Findings
-from trunkline.data.tables.schema import SCHEMAS
+from trunkline.data.tables.price_lists import not_a_price_list, why_no_price_list
+from trunkline.data.tables.schema import MODULES, SCHEMAS
 from trunkline.data.tables.settings import parse_settings
 from trunkline.data.tables.sheets import Sheet, draft_of_sheets
 from trunkline.data.text.delimited import parse_sheet
@@ -25,7 +26,15 @@ def table_name(path: Path) -> str | None:
 
 def case_files(folder: Path) -> list[Path]:
     """Return the files of a folder that belong to its case."""
-    return [path for path in listing(folder) if table_name(path) in SCHEMAS or path.name == SETTINGS_FILE]
+    named = (path for path in listing(folder) if table_name(path) in SCHEMAS or path.name == SETTINGS_FILE)
+    return [path for path in named if not why_unrelated(path)]
+
+
+def why_unrelated(path: Path) -> str | None:
+    """Return why a file named like the table of modules is something else, or None."""
+    if table_name(path) != MODULES.name:
+        return None
+    return why_no_price_list(lambda: parse_sheet(read_text(path, Findings()), str(path), MODULES))
 
 
 def folder_settings(folder: Path, findings: Findings) -> dict[str, Any]:
@@ -62,6 +71,9 @@ def _table_files(folder: Path, findings: Findings) -> dict[str, Path]:
     others = []
     for path in listing(folder):
         name = table_name(path)
+        if cause := why_unrelated(path):
+            findings.notes.append(not_a_price_list(path, cause))
+            continue
         if name in files:
             raise InputError(f"{folder} has both {files[name].name} and {path.name}: keep one")
         if name in SCHEMAS:

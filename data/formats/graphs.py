@@ -80,7 +80,7 @@ def to_networkx(case: Case) -> nx.MultiGraph:
         Directed if any link is one-way; a two-way link then has a second edge back, marked ``reverse``.
         An edge's key is its link's id. Nodes and edges have the columns that the case gives as attributes,
         and ``row`` and ``tail`` keep the links' order and direction. ``graph.graph`` holds ``demands``,
-        ``paths`` and ``tariff`` as lists of rows, and ``defaults``.
+        ``paths``, ``tariff`` and ``modules`` as lists of rows, and ``defaults``.
 
     See Also
     --------

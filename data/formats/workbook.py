@@ -14,6 +14,7 @@ from trunkline.data.checking.draft import Draft, Findings, Table
 from trunkline.data.checking.values import name_of
 from trunkline.data.formats.books.book import Book, locked, reading
 from trunkline.data.formats.foreign import foreign_archive, refuse_foreign_compound
+from trunkline.data.tables.price_lists import not_a_price_list, why_no_price_list
 from trunkline.data.tables.schema import DEMANDS, SCHEMAS
 from trunkline.data.tables.settings import SETTINGS_SHEET, parse_settings
 from trunkline.data.tables.sheets import Sheet, draft_of_sheets, table_of
@@ -54,7 +55,7 @@ def read_workbook(data: bytes, path: Path, findings: Findings, *, own_demands: b
     """Read the sheets that are named after tables. An only sheet holds links, whatever its name."""
     book = _Book(data, path)
     sheets = {name: name for name in SCHEMAS if name in book.titles}
-    if not sheets and len(book.titles) == 1:
+    if sheets.keys() <= {"modules"} and len(book.titles) == 1:
         sheets = {"links": next(iter(book.titles))}
     others = [
         title + suggest(name, SCHEMAS.keys() - sheets.keys())
@@ -65,6 +66,8 @@ def read_workbook(data: bytes, path: Path, findings: Findings, *, own_demands: b
         raise InputError(f"{path} has no sheet named links. It has {some([*sheets, *others]) or 'none'}")
     if others:
         findings.notes.append(f"{path}: sheets not read: {some(others)}")
+    if "modules" in sheets and (cause := why_no_price_list(lambda: book.sheet("modules"))):
+        findings.notes.append(not_a_price_list(f"{path}, sheet {book.titles[sheets.pop('modules')]}", cause))
     if not own_demands and "demands" in sheets:
         del sheets["demands"]
         findings.notes.append(f"the demands given replace those of {path}")

@@ -159,7 +159,7 @@ def best_columns(header: Sequence[str], schema: Schema, where: str, findings: Fi
 
 def is_false_friend(heading: Heading, schema: Schema, cells: Iterable[Cell]) -> bool:
     """Tell whether a column such as ``speed`` or ``metric`` holds no number, and so means something else."""
-    is_vague = heading.rank >= GUESS or heading.column == "metric"
+    is_vague = heading.rank >= GUESS or heading.column in ("metric", "setup_cost", "capacity_cost")
     is_optional = heading.column not in schema.required and schema.is_numeric(heading.column)
     return is_vague and is_optional and not any(map(is_number, cells))
 

@@ -27,6 +27,7 @@ def tables_of(case: Case) -> dict[str, OutputTable]:
             {CLASS_COST + service: costs for service, costs in links.class_cost.items()},
             _unless(None, {"length": links.length, "delay": links.delay}),
             _unless(None, {"module": links.module, "module_cost": links.module_cost}),
+            _unless(None, {"setup_cost": links.setup_cost, "capacity_cost": links.capacity_cost}),
             _unless(None, {"metric": links.metric}),
         ),
         "demands": _table(
@@ -57,6 +58,12 @@ def tables_of(case: Case) -> dict[str, OutputTable]:
     if case.tariff is not None:
         offers = {name: column for name, column in vars(case.tariff).items() if name != "link"}
         tables["tariff"] = _table(_unless("", {"link": case.tariff.link}), offers)
+    if modules := case.modules:
+        tables["modules"] = _table(
+            _unless("", {"link": modules.link}),
+            {"capacity": modules.capacity, "cost": modules.cost},
+            _unless(0, {"cost_per_length": modules.cost_per_length}),
+        )
     return tables
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from trunkline.data.text.units import is_unit, traffic_unit
+from trunkline.data.text.units import is_unit, length_unit, traffic_unit
 
 CLASS_COST = "cost:"
 
@@ -14,6 +14,10 @@ _VAGUE = ("name", "label", "site", "x", "y", "start", "end", "weight", "bandwidt
 _UNIT = re.compile(r"(.+)[(\[]([^()\[\]]*)[)\]]")
 _UNIT_START = re.compile(r"[\s_,/-]+(?:in[\s_]+)?|(?<=[a-z])(?=[A-Z])")
 _PRICE = re.compile(r"(cost)(?:[\s_]per[\s_]|\s?/\s?)(.+)", re.IGNORECASE)
+_MODULE_PRICE = re.compile(
+    r"(?:(?:line|module|unit)[\s_]?)?(?:cost|price)(?!.*(?:cost|price))", re.IGNORECASE
+)
+_PER_WORD = re.compile(r"(?:/|per)[\s_]*([a-z]+)", re.IGNORECASE)
 #: The rank of a column's ``guesses``.
 GUESS = 3
 
@@ -76,6 +80,10 @@ class Schema:
             return Heading(CLASS_COST + service.strip())
         if len(text) > 80:
             return None
+        if self is MODULES and _MODULE_PRICE.match(text):
+            lengths = (word for word in _PER_WORD.findall(text) if length_unit(word))
+            if length := next(lengths, None):
+                return Heading("cost_per_length", f"per {length}", 1)
         for word, unit in _readings(text):
             if spelling := self._spellings.get(squeezed(word)):
                 is_velocity = squeezed(unit) in ("kmh", "kph", "mph", "ms", "kms") and spelling == (
@@ -84,8 +92,13 @@ class Schema:
                 )
                 return None if is_velocity else Heading(spelling[0], unit, spelling[1])
         rate = traffic_unit(unit := text.strip("()[]#% "))
-        if rate and rate.family == "rate" and re.search("ps|/", unit.lower()) and self in (LINKS, DEMANDS):
-            return Heading("capacity" if self is LINKS else "value", unit, GUESS + 1)
+        if (
+            rate
+            and rate.family == "rate"
+            and re.search("ps|/", unit.lower())
+            and self in (LINKS, DEMANDS, MODULES)
+        ):
+            return Heading("value" if self is DEMANDS else "capacity", unit, GUESS + 1)
         return None
 
     def headings(self, cells: Sequence[object]) -> dict[int, Heading]:
@@ -191,6 +204,8 @@ LINKS = Schema(
         Column("delay", "latency propagationdelay", numeric=True),
         Column("module", "modulesize modulecapacity", numeric=True),
         Column("module_cost", numeric=True),
+        Column("setup_cost", numeric=True, guesses="fixedcost fixedcharge installationcost"),
+        Column("capacity_cost", numeric=True, guesses="installedcapacitycost preinstalledcapacitycost"),
         Column("metric", "igpmetric igpweight igpcost ospfcost isismetric", numeric=True),
         Column("unit", "units capacityunit capacityunits bandwidthunit speedunit speedunits"),
     ),
@@ -227,4 +242,20 @@ TARIFF = Schema(
         Column("link", "linkid linkname edge edgeid"),
     ),
 )
-SCHEMAS = {schema.name: schema for schema in (NODES, LINKS, DEMANDS, PATHS, TARIFF)}
+MODULES = Schema(
+    "modules",
+    (
+        Column("link", "linkid linkname links edge edgeid"),
+        Column(
+            "capacity",
+            "cap modulesize modulecapacity",
+            numeric=True,
+            required=True,
+            guesses="size module bandwidth bw speed rate bitrate linerate portspeed circuits trunks channels",
+        ),
+        Column("cost", "price modulecost moduleprice fixedcost", numeric=True, guesses="unitcost unitprice"),
+        Column("cost_per_length", "priceperlength linecost", numeric=True),
+        Column("unit", "units capacityunit capacityunits"),
+    ),
+)
+SCHEMAS = {schema.name: schema for schema in (NODES, LINKS, DEMANDS, PATHS, TARIFF, MODULES)}

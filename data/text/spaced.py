@@ -52,7 +52,9 @@ def _joined(words: Sequence[str], width: int, schema: Schema) -> list[str]:
     """Join neighbours that name a column together, from the left, until ``width`` cells are left."""
     cells: list[str] = []
     for at, word in enumerate(words):
-        if cells and len(cells) + len(words) - at > width and schema.heading(f"{cells[-1]} {word}"):
+        heading = schema.heading(f"{cells[-1]} {word}") if cells else None
+        # The words "capacity cost" are two columns far more often than one.
+        if heading and heading.column != "capacity_cost" and len(cells) + len(words) - at > width:
             cells[-1] += f" {word}"
         else:
             cells.append(word)
