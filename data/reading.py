@@ -15,6 +15,7 @@ from trunkline.data.checking.values import made_unique
 from trunkline.data.formats import tntp
 from trunkline.data.formats.detection import file_settings, read_case_file, read_demand_file
 from trunkline.data.formats.folder import case_files, folder_settings, read_folder
+from trunkline.data.formats.sndlib.codes import is_code
 from trunkline.data.tables.periods import keep_periods_apart
 from trunkline.data.tables.sheets import node_names
 from trunkline.data.text.files import listing, stem
@@ -25,11 +26,15 @@ EXAMPLES = Path(__file__).with_name("examples")
 
 @dataclass(frozen=True)
 class _Request:
-    """What to read, once a case's own settings have filled in what the caller left out."""
+    """What to read, once a case's own settings have filled in what the caller left out.
+
+    ``settled`` names the options that stand beside a model in those settings, and so override it.
+    """
 
     source: str
     path: Path | None
     defaults: Mapping[str, Any]
+    settled: tuple[str, ...]
 
     @property
     def demands(self) -> tuple[str, ...]:
@@ -41,7 +46,8 @@ class _Request:
 
     @property
     def model_file(self) -> Path | None:
-        return Path(self.defaults["sndlib_model"]) if "sndlib_model" in self.defaults else None
+        model = self.defaults.get("sndlib_model")
+        return None if model is None or is_code(model) else Path(model)
 
 
 def read(
@@ -58,7 +64,8 @@ def read(
         Files of demands, which replace the case's own. Several files are several hours. ``["uniform"]``
         and ``["gravity"]`` make demands up.
     sndlib_model
-        An SNDlib model file, which settles the kind of the links and whether paths and hop limits bind.
+        An SNDlib model file, or a code such as ``U-U-M-N-C-A-N-N``. It settles the kind of the links, whether
+        set-up costs, paths and hop limits hold, and the default ``routing``, ``purchase`` and ``protection``.
 
     Raises
     ------
@@ -112,9 +119,11 @@ def _request(
     if demands:
         given = [demands] if isinstance(demands, str | os.PathLike) else demands
         defaults["demands"] = tuple(map(os.fspath, given))
-    if sndlib_model is not None:
-        defaults["sndlib_model"] = os.fspath(sndlib_model)
-    return _Request(name, path, defaults)
+    model = defaults.get("sndlib_model") if sndlib_model is None else os.fspath(sndlib_model)
+    settled = tuple(defaults) if model == defaults.get("sndlib_model") else ()
+    if model is not None:
+        defaults["sndlib_model"] = model
+    return _Request(name, path, defaults, settled)
 
 
 def _locate(source: str) -> Path:
@@ -141,10 +150,10 @@ def _read(request: _Request, findings: Findings) -> Case:
         if any(draft.demands):
             findings.notes.append(f"the demands given replace those of {request.source}")
         draft.demands = _demand_tables(request.demand_files, draft, findings)
-    if request.model_file is not None:
+    if "sndlib_model" in request.defaults:
         from trunkline.data.formats.sndlib.model import apply_model
 
-        apply_model(request.model_file, draft, findings)
+        apply_model(request.defaults["sndlib_model"], draft, findings, request.settled)
     case = assemble(draft, findings)
     return with_made_up_demands(case, made_up[0]) if made_up else case
 

@@ -12,6 +12,7 @@ from trunkline.core.errors import InputError
 from trunkline.core.options import Options
 from trunkline.data.checking import limits
 from trunkline.data.checking.draft import Findings
+from trunkline.data.formats.sndlib.codes import is_code
 from trunkline.data.traffic import MADE_UP
 
 #: The sheet that is a workbook's ``case.toml``.
@@ -32,7 +33,7 @@ def parse_settings(text: str, file: str, folder: Path, findings: Findings) -> di
         settings["demands"] = tuple(
             name if name in MADE_UP else os.path.abspath(folder / name) for name in settings["demands"]
         )
-    if "sndlib_model" in settings:
+    if "sndlib_model" in settings and not is_code(settings["sndlib_model"], folder):
         settings["sndlib_model"] = os.path.abspath(folder / settings["sndlib_model"])
     return _anchored(settings, folder)
 

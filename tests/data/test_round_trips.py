@@ -98,7 +98,7 @@ def test_every_format_converts(tmp_path: Path, name: str) -> None:
 def test_options_of_reading_are_not_written(tmp_path: Path) -> None:
     case = read(SAMPLES / "ring.txt", demands=["gravity"], sndlib_model=str(SAMPLES / "model.txt"))
     write_case(case, tmp_path)
-    assert read(tmp_path) == replace(case, defaults={"all_paths": True})
+    assert read(tmp_path) == replace(case, defaults={"all_paths": True, "protection": "none"})
 
 
 def test_an_earlier_case_leaves_nothing_behind(tmp_path: Path) -> None:

@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from trunkline.core.errors import InputError
-from trunkline.core.options import OPTION_NAMES, Options
+from trunkline.core.options import OPTION_NAMES, VARIANTS, Options
 from trunkline.core.problems.base import Problem
 from trunkline.core.result import Result
 from trunkline.preparation import CaseLike, case_of, problem_of
@@ -15,6 +15,8 @@ def restore(problem: str, case: CaseLike, result: Result, options: dict[str, Any
     if result.problem != problem:
         raise InputError(f"the result is of the problem {result.problem}, not {problem}")
     stored = {name: v for name, v in result.options.items() if name in OPTION_NAMES and v is not None}
+    if Options.of(options).sndlib_model not in (None, stored.get("sndlib_model")):  # it brings its own rules
+        stored = {name: value for name, value in stored.items() if name not in VARIANTS}
     if not isinstance(case, str | os.PathLike):  # a Case has been read with its own
         stored |= {"demands": None, "sndlib_model": None}
     merged = Options.of(stored, options).to_dict()

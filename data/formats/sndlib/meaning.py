@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +16,6 @@ from trunkline.data.text.numerals import is_zero, parse_numbers
 
 #: The columns in which a draft's links hold their smallest module, for a model that asks for it.
 SMALLEST_MODULE = {"module": "smallest_module", "module_cost": "smallest_module_cost"}
-#: What a note says is left out, without such a model and with it.
-LATER_MODULES, LARGER_MODULES = "module types after the first", "module types other than the smallest"
 
 
 class SndlibNode(NamedTuple):
@@ -85,23 +84,15 @@ def not_a_network(file: str, kind: str) -> InputError:
 
 
 def draft_of(network: SndlibNetwork, file: str, name: str, findings: Findings) -> Draft:
-    """Return the case, and note what of the file it leaves out."""
+    """Return the case, and note what is odd about the file."""
     links = _table(file, network.links, Link._fields[:-2])
     offers = [link.modules or [Module("", "")] for link in network.links]
     chosen = [(*modules[0], *_smallest(modules)) for modules in offers]
     links.columns |= Table.of(file, links.rows, (*SMALLEST_MODULE, *SMALLEST_MODULE.values()), chosen).columns
-    left_out = [LATER_MODULES] * any(len(link.modules) > 1 for link in network.links)
-    for column, meaning in (("setup_cost", "set-up costs"), ("capacity_cost", "costs of installed capacity")):
-        if (values.numbers(links, column, findings) > 0).any():
-            left_out.append(meaning)
-        del links.columns[column]
-    if left_out:
-        findings.notes.append(f"{file}: left out of every model: {', '.join(left_out)}")
-    for column in ("capacity", "cost"):
+    for column in ("capacity", "cost", "setup_cost", "capacity_cost"):
         if all(cell == "" or is_zero(cell) for cell in links.columns[column]):
             del links.columns[column]
-    if "cost" in links.columns:
-        findings.notes.append(f"{file}: routing costs are the links' cost, which multihour leaves out")
+    modules = _module_types(network.links, file, findings)
     _note_trimming(network, file, findings)
     if network.pixels:
         findings.notes.append("the coordinates are not degrees, so the links have no lengths")
@@ -110,7 +101,27 @@ def draft_of(network: SndlibNetwork, file: str, name: str, findings: Findings) -
     if rate := re.fullmatch(r"([KMGT]?(?:BIT|BYTE))S?PERSEC", network.unit.upper()):
         unit = f"{rate[1].capitalize()}/s"
         links.units, demands.units = {"capacity": unit, "module": unit}, {"value": unit}
-    return Draft(name, nodes, links, [demands], _paths(network, file, findings), measure=not network.pixels)
+        modules.units = {"capacity": unit}
+    paths = _paths(network, file, findings)
+    return Draft(name, nodes, links, [demands], paths, measure=not network.pixels, modules=modules)
+
+
+def _module_types(links: Sequence[Link], file: str, findings: Findings) -> Table:
+    """Return a row for each module of each link, or no rows if the links' own modules are all there is."""
+    offers = [(link, at) for link in links for at in range(len(link.modules))]
+    offers = offers if any(at for _, at in offers) else []
+    capacity, cost = (parse_numbers([link.modules[at][i] for link, at in offers], ".")[0] for i in (0, 1))
+    sound = ((capacity > 0) & (cost >= 0)).tolist()
+    # A link's first module is its own, and is checked as such.
+    unsound = [link for (link, at), is_sound in zip(offers, sound, strict=True) if at and not is_sound]
+    if unsound:
+        places = some(dict.fromkeys(f"{link.id} (line {link.line})" for link in unsound))
+        findings.notes.append(
+            f"{file}: modules that lack a capacity above 0 or a cost of 0 or more are skipped, on links {places}"
+        )
+    kept = list(compress(offers, sound))
+    rows = [(link.id, *link.modules[at]) for link, at in kept]
+    return Table.of(file, [link.line for link, _ in kept], ("link", *Module._fields), rows)
 
 
 def _smallest(modules: Sequence[Module]) -> Module:

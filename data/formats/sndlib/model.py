@@ -1,45 +1,52 @@
-"""SNDlib model files, which say how a network is meant."""
+"""SNDlib's models, given as a file or a code, which say how a network is meant."""
 
+import os
 import re
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from trunkline.core.errors import InputError, suggest
 from trunkline.data.checking import limits
 from trunkline.data.checking.draft import Draft, Findings, Table, quoted
-from trunkline.data.formats.sndlib.meaning import LARGER_MODULES, LATER_MODULES, SMALLEST_MODULE
+from trunkline.data.formats.sndlib import codes
+from trunkline.data.formats.sndlib.meaning import SMALLEST_MODULE
 from trunkline.data.text.files import read_text
 from trunkline.data.text.xml_tree import parse_xml
 
 _KINDS = {"UNDIRECTED": "shared", "BIDIRECTED": "duplex", "DIRECTED": "oneway"}
-_SUPPORTED = {
-    "LINK_MODEL": tuple(_KINDS),
+_SUPPORTED = {key: tuple(values.values()) for key, values in codes.LETTERS.items()} | {
     "NODE_MODEL": ("NO_NODE_HARDWARE",),
-    "DEMAND_MODEL": ("DIRECTED", "UNDIRECTED"),
-    "LINK_CAPACITY_MODEL": ("MODULAR_LINK_CAPACITIES", "SINGLE_MODULAR_CAPACITIES"),
-    "ROUTING_MODEL": ("CONTINUOUS", "SINGLE_PATH"),
-    "ADMISSIBLE_PATH_MODEL": ("ALL_PATHS", "EXPLICIT_LIST"),
-    "HOP_LIMIT_MODEL": ("IGNORE_HOP_LIMITS", "INDIVIDUAL_HOP_LIMITS"),
-    "SURVIVABILITY_MODEL": ("NO_SURVIVABILITY",),
-    "FIXED_CHARGE_MODEL": ("NO",),
     "OBJECTIVE_MODEL": ("MINIMIZE_TOTAL_COST",),
+}
+#: The option that a setting gives a default, and that default by the setting's letter.
+_RULES = {
+    "ROUTING_MODEL": ("routing", {"C": "split", "I": "whole", "S": "single"}),
+    "LINK_CAPACITY_MODEL": ("purchase", {"M": "any", "S": "smallest", "E": "one", "L": "fractional"}),
+    "SURVIVABILITY_MODEL": ("protection", {"N": "none", "U": "reroute", "S": "shared", "P": "dedicated"}),
 }
 
 
-def apply_model(path: Path, draft: Draft, findings: Findings) -> None:
-    """Give links of no kind the model's, and apply its choice of modules, paths and hop limits."""
-    model = _settings(path, findings)
+def apply_model(name: str, draft: Draft, findings: Findings, settled: Collection[str] = ()) -> None:
+    """Give links of no kind the model's, and apply its choice of modules, costs, paths, hop limits and rules.
+
+    ``name`` is a file or a code. The case keeps its own defaults for the options that are ``settled``.
+    """
+    model = model_settings(name, findings)
     if "LINK_MODEL" not in model:
         return
     kind = _KINDS[model["LINK_MODEL"]]
     if model.get("DEMAND_MODEL") == "UNDIRECTED" and kind != "shared":
-        findings.faults.append(f"{path}: DEMAND_MODEL = UNDIRECTED is supported on UNDIRECTED links only")
+        findings.faults.append(f"{name}: DEMAND_MODEL = UNDIRECTED is supported on UNDIRECTED links only")
     effects = []
     if draft.links is not None:
         given = draft.links.columns.get("kind", [""] * len(draft.links))
         draft.links.columns["kind"] = [cell or kind for cell in given]
         effects.append(f"links are {kind}" + (" unless the case says otherwise" if any(given) else ""))
         if model.get("LINK_CAPACITY_MODEL") == "SINGLE_MODULAR_CAPACITIES":
-            effects += _keep_smallest_modules(draft.links, findings)
+            effects += _keep_smallest_modules(draft.links)
+        if model.get("FIXED_CHARGE_MODEL") == "NO" and "setup_cost" in draft.links.columns:
+            del draft.links.columns["setup_cost"]
+            effects.append("set-up costs are ignored")
     if model.get("ADMISSIBLE_PATH_MODEL") == "ALL_PATHS":
         effects += _allow_all_paths(draft)
     elif "ADMISSIBLE_PATH_MODEL" in model and not draft.paths:
@@ -48,18 +55,41 @@ def apply_model(path: Path, draft: Draft, findings: Findings) -> None:
         dropped = {str(cell) for table in draft.demands for cell in table.columns.pop("max_hops", ())}
         if dropped - {"", "UNLIMITED"}:
             effects.append("hop limits are ignored")
-    if "ROUTING_MODEL" in model:
-        effects.append("whether a demand may split is up to the problem, not to ROUTING_MODEL")
-    findings.notes.append(f"{path}: {'; '.join(effects)}")
+    effects += _set_rules(model, draft, settled)
+    findings.notes.append(f"{name}: {'; '.join(effects)}")
 
 
-def _keep_smallest_modules(links: Table, findings: Findings) -> list[str]:
-    """Only an SNDlib network offers a link several modules."""
+def model_settings(name: str, findings: Findings) -> dict[str, str]:
+    """Return the settings of a model file or a code."""
+    if codes.is_code(name):
+        return codes.settings_of(name)
+    if not os.path.exists(name):
+        raise InputError(
+            f"no such file: {name!r}. An SNDlib model is a file, or a code such as {codes.EXAMPLE}"
+        )
+    return _settings(Path(name), findings)
+
+
+def _set_rules(model: Mapping[str, str], draft: Draft, settled: Collection[str]) -> list[str]:
+    """As defaults of the case, the rules outlast ``convert`` and yield to options."""
+    rules = {
+        option: draft.defaults[option] if option in settled else by_letter[letter]
+        for key, (option, by_letter) in _RULES.items()
+        for letter, value in codes.LETTERS[key].items()
+        if model.get(key) == value
+    }
+    draft.defaults = {**draft.defaults, **rules}
+    said = [f"--{option} {rule}" for option, rule in rules.items() if rule != "none"]
+    effects = [f"design defaults to {' '.join(said)}"] if said else []
+    return effects + ["no other problem follows ROUTING_MODEL"] * ("routing" in rules)
+
+
+def _keep_smallest_modules(links: Table) -> list[str]:
+    """Only an SNDlib network has a choice of which module is a link's own."""
     if SMALLEST_MODULE["module"] not in links.columns:
         return []
     links.columns |= {column: links.columns[smallest] for column, smallest in SMALLEST_MODULE.items()}
-    findings.notes[:] = [note.replace(LATER_MODULES, LARGER_MODULES) for note in findings.notes]
-    return ["each link takes its smallest module"]
+    return ["each link's own module is its smallest"]
 
 
 def _allow_all_paths(draft: Draft) -> list[str]:

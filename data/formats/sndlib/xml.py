@@ -77,9 +77,9 @@ def _link(link: Element) -> Link:
         source=link.text_of("source"),
         target=link.text_of("target"),
         capacity=link.text_of("preInstalledModule", "capacity") or "0",
-        capacity_cost=link.text_of("preInstalledModule", "cost"),
+        capacity_cost=link.text_of("preInstalledModule", "cost") or "0",
         cost=link.text_of("routingCost") or "0",
-        setup_cost=link.text_of("setupCost"),
+        setup_cost=link.text_of("setupCost") or "0",
         modules=[Module(module.text_of("capacity"), module.text_of("cost")) for module in modules],
         line=link.line,
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from trunkline.core.case import Modules
 from trunkline.core.errors import InputError
 from trunkline.data.reading import input_paths, read
 
@@ -47,7 +48,12 @@ def test_sndlib() -> None:
     assert case.links.length[1] == pytest.approx(277, abs=0.1)  # 2.49 degrees, nearly due south
     assert (case.demands.bandwidth.tolist(), case.demands.max_hops.tolist()) == ([1, 2], [0, 2])
     assert case.paths == {(0, 2): ((2,), (0, 1))}
-    assert case.notes[0].endswith("module types after the first, set-up costs")
+    assert case.modules == Modules.of(
+        [155, 622, 155, 34], [100, 300, 120, 90.5], link=["L1", "L1", "L2", "L3"]
+    )
+    assert case.links.setup_cost.tolist() == [12, 0, 0]
+    assert np.isnan(case.links.capacity_cost).all()
+    assert case.notes == ()
 
 
 def test_sndlib_zeros_throughout_mean_absent(tmp_path: Path) -> None:
@@ -67,7 +73,7 @@ def test_an_sndlib_model(tmp_path: Path) -> None:
     model = str(SAMPLES / "model.txt")
     case = read(SAMPLES / "ring.txt", sndlib_model=model)
     assert (set(case.links.kind), case.paths, case.demands.max_hops.any()) == ({"duplex"}, {}, False)
-    assert case.defaults == {"sndlib_model": model, "all_paths": True}
+    assert case.defaults == {"sndlib_model": model, "all_paths": True, "protection": "none"}
     (tmp_path / "model.xml").write_text(
         "<model><linkModel>UNDIRECTED</linkModel><admissiblePathModel>EXPLICIT_LIST</admissiblePathModel></model>"
     )
@@ -80,8 +86,8 @@ def test_an_sndlib_model(tmp_path: Path) -> None:
     [
         (
             "NO_SURVIVABILITY",
-            "SHARED_PATH_PROTECTION",
-            "line 6: SURVIVABILITY_MODEL = SHARED_PATH_PROTECTION is not",
+            "RINGS",
+            "line 6: SURVIVABILITY_MODEL = RINGS is not",
         ),
         ("DEMAND_MODEL = DIRECTED", "DEMAND_MODEL = UNDIRECTED", "on UNDIRECTED links only"),
         ("HOP_LIMIT_MODEL", "HOP_MODEL", "unknown setting 'HOP_MODEL'"),
