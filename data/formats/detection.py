@@ -10,7 +10,7 @@ from typing import Any
 
 from trunkline.core.errors import InputError
 from trunkline.data.checking.draft import Draft, Findings, Table
-from trunkline.data.formats import foreign, planar, tntp, workbook
+from trunkline.data.formats import canad, foreign, planar, tntp, workbook
 from trunkline.data.formats.lone_table import only_demands, read_demand_table, read_link_table
 from trunkline.data.formats.sndlib.signature import is_sndlib
 from trunkline.data.formats.tools import dot_syntax, pyntm, repetita
@@ -104,6 +104,8 @@ def _read_structured(text: str, path: Path, findings: Findings) -> Draft | None:
         from trunkline.data.formats.gml import read_gml
 
         return read_gml(text, file, name, findings)
+    if canad.is_canad(head) or (canad.is_named_canad(path) and not planar.is_planar(text)):
+        return canad.read_canad(text, file, name, findings)
     foreign.refuse_yaml(head, file)
     return planar.read_planar(text, file, name, findings) if planar.is_planar(text) else None
 
