@@ -47,21 +47,33 @@ class Multihour(Purchasing):
         self._note_what_design_adds()
 
     def _note_what_design_adds(self) -> None:
-        links, modules, options = self.case.links, self.case.modules, self.options
-        own = set(zip(links.ids, self.module.tolist(), self.module_cost.tolist(), strict=True))
-        offers = (
-            zip(modules.link, modules.capacity.tolist(), modules.cost.tolist(), strict=True)
-            if modules
-            else ()
-        )
+        links, routing, purchase = self.case.links, self.options.routing, self.options.purchase
+        # Where no module has a price, the links' cost is there for the problems that only route.
+        priced = bool(self.case.modules) or not np.isnan(links.module_cost).all()
         left_out = {
-            "further module types": options.purchase != "smallest" and not own.issuperset(offers),
+            "further module types": self._has_further_modules(),
             "set-up costs": (links.setup_cost > 0).any(),
             "costs of installed capacity": (links.capacity_cost > 0).any(),
-            f"the purchase rule {options.purchase}": options.purchase in ("one", "fractional"),
+            "routing costs": priced and (links.cost > 0).any(),
+            f"the routing rule '{routing}'": routing in ("split", "whole"),
+            f"the purchase rule '{purchase}'": purchase in ("one", "fractional"),
         }
         if things := [thing for thing, present in left_out.items() if present]:
-            self.notes.append(f"multihour leaves out {', '.join(things)}: the problem design takes them in")
+            self.notes.append(f"multihour leaves out {', '.join(things)}: for that, solve the problem design")
+
+    def _has_further_modules(self) -> bool:
+        """Tell whether the table of modules lets some link buy a type other than its own."""
+        table, length = self.case.modules, np.nan_to_num(self.case.links.length)
+        if table is None:
+            return False
+        for row, name in enumerate(table.link):
+            at = self.network.link_position.get(name, slice(None))
+            size, cost = table.capacity[row], table.cost[row] + table.cost_per_length[row] * length[at]
+            own, own_cost = self.module[at], self.module_cost[at]
+            larger_counts = (own == 0) | (self.options.purchase != "smallest")
+            if np.any((size < own) | ((size == own) & (cost < own_cost)) | ((size > own) & larger_counts)):
+                return True
+        return False
 
     def _module_sizes(self) -> Floats:
         sizes, default = self.case.links.module, self.options.module
