@@ -1,14 +1,15 @@
 """Digests that tell whether a stored result still answers a run.
 
 What format 1 had always counts. An option, parameter, table or column that came later counts only when it is
-neither blank nor at its default, so adding one leaves the keys of stored sweeps as they are.
+neither blank nor at its default, so adding one leaves the keys of stored sweeps as they are. Nor does a
+problem's key count the price list or the variants that it does not use, which a reader may now fill in.
 """
 
 import hashlib
 import inspect
 import json
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ import numpy as np
 from trunkline.catalogue import entry
 from trunkline.catalogue.entries import Method
 from trunkline.core.case import Case
-from trunkline.core.options import Options
+from trunkline.core.options import VARIANTS, Options
 from trunkline.starting import Start
 from trunkline.sweeps import format_one
 from trunkline.version import __version__
@@ -28,6 +29,14 @@ _UNCOUNTED = ("defaults", "notes", "unit")
 def case_digest(case: Case) -> str:
     """Digest a case's name and tables."""
     return _digest(case)
+
+
+def used_by(problem: str, case: Case) -> Case:
+    """Return a case without its price list and fixed costs, unless the problem has a rule for purchases."""
+    if "purchase" in entry(problem).problem_class.variants:
+        return case
+    blank = np.full(len(case.links), np.nan)
+    return replace(case, links=replace(case.links, setup_cost=blank, capacity_cost=blank), modules=None)
 
 
 def start_digest(start: Start) -> str:
@@ -42,6 +51,8 @@ def run_key(problem: str, case: str, method: Method, options: Options, failure: 
     of_method = format_one.METHOD_PARAMETERS.get((problem, method.name), "")
     params = _counted(options.params, {p.name: p.default for p in declared}, f"{of_problem} {of_method}")
     counted = _counted(options.to_dict(), Options().to_dict(), format_one.OPTIONS) | {"params": params}
+    unused = set(VARIANTS) - set(entry(problem).problem_class.variants)
+    counted = {name: value for name, value in counted.items() if name not in unused}
     return _digest([__version__, problem, case, method.name, counted, failure])
 
 

@@ -19,7 +19,7 @@ from trunkline.preparation import CaseLike, case_of, methods_of, problem_of
 from trunkline.starting import Start, start_of
 from trunkline.sweeps.axes import Vary, applied, axes_of, combinations
 from trunkline.sweeps.job import Job
-from trunkline.sweeps.keys import case_digest, run_key, start_digest
+from trunkline.sweeps.keys import case_digest, run_key, start_digest, used_by
 
 MOST_RUNS = 200_000
 
@@ -148,7 +148,7 @@ def _variants(
         reading = _reading(options)
         if reading not in read:
             case = case_of(source, options)
-            read[reading] = case, case_digest(case)
+            read[reading] = case, case_digest(used_by(problem, case))
         case, digest = read[reading]
         merged = problem_of(problem, case, options).options
         if (name := merged.to_dict()["start"]) not in starts:

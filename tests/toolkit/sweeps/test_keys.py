@@ -56,3 +56,44 @@ def test_a_later_table_counts_only_when_it_is_there():
     case, later = trunkline.read("example:triangle"), grown(Case, "sites", None)
     assert keys.case_digest(later(**vars(case))) == keys.case_digest(case)
     assert keys.case_digest(later(**vars(case), sites=case.nodes)) != keys.case_digest(case)
+
+
+PRICED = """NODES ( A B )
+LINKS ( L1 ( A B ) 200 7 1 9 ( 622 468 155 156 ) )
+DEMANDS ( D1 ( A B ) 1 50 UNLIMITED )
+"""
+MODEL = "LINK_MODEL = BIDIRECTED\nROUTING_MODEL = CONTINUOUS\nLINK_CAPACITY_MODEL = SINGLE_MODULAR_CAPACITIES"
+#: Made by the last release whose reader dropped further modules and fixed costs: without the model, and with it.
+RELEASED_KEYS = {
+    "trunk": ["5fa4e867d604699ae2e4", "acbc51f22b89f5fc5a68"],
+    "delay": ["e365c26375c7115788e8", "734a8cf6f86e15466aa1"],
+    "single-path": ["619e3c54df43dee76768", "d97e4ee3966c8fd29438"],
+    "budget": ["81b313647344bab2712c", "076f3bfb53725841192d"],
+    "multihour": ["b90e205f7296134c5af6", "9c4bfa212c39b283ebee"],
+    "sequence": ["c3d97b76c22c44632708", "e0409ccf4748aaa568c6"],
+}
+
+
+@pytest.fixture
+def priced_keys(tmp_path, monkeypatch):
+    def keys_of(problem, vary=None, text=PRICED, **options):
+        (tmp_path / "net.txt").write_text(text)
+        return [cell.job.key for cell in plan_sweep(problem, "net.txt", None, vary, False, options).cells]
+
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "model.txt").write_text(MODEL)
+    return keys_of
+
+
+@pytest.mark.parametrize("problem", RELEASED_KEYS)
+def test_prices_and_rules_that_a_problem_ignores_leave_its_released_keys(problem, priced_keys):
+    found = priced_keys(problem, budget=999) + priced_keys(problem, budget=999, sndlib_model="model.txt")
+    assert found == RELEASED_KEYS[problem]
+
+
+def test_design_counts_prices_and_rules(priced_keys):
+    found = priced_keys("design", {"routing": "split,single"})
+    found += priced_keys("design", {"sndlib_model": "U-U-M-N-C-A-N-N,U-U-M-N-S-A-N-N"})
+    for old, new in (("200", "200"), ("156", "157"), (" 9 ", " 8 "), (" 7 ", " 6 ")):
+        found += priced_keys("design", text=PRICED.replace(old, new))
+    assert len(set(found)) == 8
