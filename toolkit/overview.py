@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from trunkline.core.case import Modules
 from trunkline.core.options import Options
 from trunkline.core.result import FORMAT, plain
 from trunkline.preparation import CaseLike, case_of
@@ -21,8 +22,19 @@ def info(case: CaseLike, **options: Any) -> dict[str, Any]:
     """
     read = case_of(case, options)
     links, demands, given = read.links, read.demands, Options.of(read.defaults, options)
-    columns = ("capacity", "cost", "length", "delay", "module", "module_cost", "metric")
+    columns = (
+        "capacity",
+        "cost",
+        "length",
+        "delay",
+        "module",
+        "module_cost",
+        "setup_cost",
+        "capacity_cost",
+        "metric",
+    )
     present = [name for name in columns if not np.isnan(getattr(links, name)).all()]
+    modules = read.modules or Modules.of([])
     specific = sum(len(paths) for listed in read.specific_paths.values() for paths in listed.values())
     return {
         "format": FORMAT,
@@ -43,6 +55,22 @@ def info(case: CaseLike, **options: Any) -> dict[str, Any]:
         "coordinates": bool(np.isfinite(read.nodes.lon).any()),
         "tariff_rows": len(read.tariff) if read.tariff is not None else 0,
         "links_with_own_tariff": len(set(read.tariff.link) - {""}) if read.tariff is not None else 0,
+        "module_rows": len(modules),
+        "links_with_own_modules": len(set(modules.link) - {""}),
+        "price_list": _price_list(modules),
         "defaults": plain(read.defaults),
         "warnings": list(read.notes),
     }
+
+
+def _price_list(modules: Modules) -> list[dict[str, Any]]:
+    """Sum up the table of modules by capacity: the range of each cost, and the links, or None for all."""
+    summary = []
+    for capacity in np.unique(modules.capacity).tolist():
+        rows = modules.take(np.flatnonzero(modules.capacity == capacity))
+        costs = {"cost": rows.cost.tolist(), "cost_per_length": rows.cost_per_length.tolist()}
+        summary.append(
+            {"capacity": capacity, "links": None if "" in rows.link else len(set(rows.link))}
+            | {name: [min(column), max(column)] for name, column in costs.items()}
+        )
+    return summary

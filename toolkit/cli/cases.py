@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 CaseOut = Annotated[Path, typer.Argument(metavar="OUT", help="A folder for CSV tables, or an .xlsx file.")]
 
+_MOST_SIZES = 12
+
 
 def info(case: CaseName, options: Reading, as_json: AsJson = False) -> int:
     """Show what a case holds."""
@@ -30,12 +32,30 @@ def info(case: CaseName, options: Reading, as_json: AsJson = False) -> int:
         print(json.dumps(facts))
         return 0
     for name, value in facts.items():
+        if name == "price_list":
+            value = f"\n{'':<20}".join(_price_lines(value))
         if isinstance(value, dict):
             value = [f"{key}: {item}" for key, item in value.items()]
         if name not in ("format", "warnings") and (value or name == "demands"):
             text = ", ".join(value) if isinstance(value, list) else "yes" if value is True else value
-            print(f"{name.replace('_', ' '):<20}{text if isinstance(text, str) else show(text)}")
+            print(f"{name.replace('_', ' '):<19} {text if isinstance(text, str) else show(text)}")
     return 0
+
+
+def _price_lines(offers: list[dict[str, Any]]) -> list[str]:
+    from trunkline.core.result import show
+    from trunkline.data.checking.draft import counted
+
+    def span(ends: list[float]) -> str:
+        return " to ".join(dict.fromkeys(map(show, ends)))
+
+    lines = [
+        f"{show(offer['capacity'])} for {span(offer['cost'])}"
+        + (f" + {span(offer['cost_per_length'])} a km" if any(offer["cost_per_length"]) else "")
+        + (f", on {counted(offer['links'], 'link')}" if offer["links"] else ", on every link")
+        for offer in offers[:_MOST_SIZES]
+    ]
+    return lines + [f"and {len(offers) - _MOST_SIZES:,} more sizes"] * (len(offers) > _MOST_SIZES)
 
 
 def methods(
