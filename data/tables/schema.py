@@ -253,7 +253,12 @@ MODULES = Schema(
             required=True,
             guesses="size module bandwidth bw speed rate bitrate linerate portspeed circuits trunks channels",
         ),
-        Column("cost", "price modulecost moduleprice fixedcost", numeric=True, guesses="unitcost unitprice"),
+        Column(
+            "cost",
+            "price modulecost moduleprice fixedcost",
+            numeric=True,
+            guesses="unitcost unitprice terminationcost",
+        ),
         Column("cost_per_length", "priceperlength linecost", numeric=True),
         Column("unit", "units capacityunit capacityunits"),
     ),
