@@ -1,4 +1,4 @@
-"""Writes results to files: JSON, a workbook or a folder of CSV tables."""
+"""Writes results to files: JSON, a workbook, a folder of CSV tables or an SNDlib solution."""
 
 import os
 from pathlib import Path
@@ -8,8 +8,11 @@ from trunkline.core.errors import InputError
 from trunkline.core.result import Result
 from trunkline.core.runtime.atomic import check_destination, write_text
 from trunkline.data.formats.folder import case_files
+from trunkline.data.formats.sndlib.solution import require_writable, solution_text
 from trunkline.data.tables.tabular import write_csv_folder, write_workbook
+from trunkline.preparation import CaseLike
 from trunkline.report.sheets import SUMMARY_COLUMNS, table_names, tables_of
+from trunkline.verification.restoring import restore
 
 
 def check_outputs(out: Path | None, report: Path | None, inputs: tuple[Path, ...]) -> None:
@@ -29,7 +32,14 @@ def check_outputs(out: Path | None, report: Path | None, inputs: tuple[Path, ...
             raise InputError(f"cannot write {report}: a report's name ends in .html")
 
 
-def write_result(answer: Result | Comparison, path: str | os.PathLike[str]) -> None:
+def is_solution_file(path: Path) -> bool:
+    """Tell whether a destination asks for an SNDlib solution."""
+    return path.suffix.lower() == ".sol" and not os.path.isdir(path)
+
+
+def write_result(
+    answer: Result | Comparison, path: str | os.PathLike[str], case: CaseLike | None = None
+) -> None:
     """Write a result or a comparison, atomically.
 
     Parameters
@@ -39,6 +49,9 @@ def write_result(answer: Result | Comparison, path: str | os.PathLike[str]) -> N
     path
         A ``.json`` file, an ``.xlsx`` workbook, or, if it has no suffix or is a folder already, a folder of
         CSV tables. An earlier result's tables there are replaced or removed; a case's are never touched.
+        A ``.sol`` file is an SNDlib solution, of a comparison's best result.
+    case
+        The case that was solved. Only a ``.sol`` file needs it, for the demands' routing units.
 
     Examples
     --------
@@ -52,10 +65,29 @@ def write_result(answer: Result | Comparison, path: str | os.PathLike[str]) -> N
     destination = Path(path)
     if _is_folder(destination):
         write_csv_folder(tables_of(answer), destination, stale=_earlier_tables(destination))
+    elif is_solution_file(destination):
+        write_text(destination, _sndlib_solution(answer, case, destination))
     elif destination.suffix.lower() == ".xlsx":
         write_workbook(tables_of(answer), destination)
     else:
         write_text(destination, answer.to_json() + "\n")
+
+
+def _sndlib_solution(answer: Result | Comparison, case: CaseLike | None, path: Path) -> str:
+    result = answer if isinstance(answer, Result) else answer.best
+    if result is None or result.objective is None:
+        raise InputError(f"cannot write {path}: there is no solution to put in it")
+    if case is None:
+        raise InputError(
+            f"cannot write {path}: an SNDlib solution needs the case: write_result(answer, path, case)"
+        )
+    problem = require_writable(restore(result.problem, case, result, {}), str(path))
+    links, demands = {link.id for link in result.links}, {route.demand for route in result.routes}
+    if links != set(problem.case.links.ids) or demands != set(problem.demands.ids):
+        raise InputError(
+            f"cannot write {path}: the result's links and demands are not those of {problem.case.name}"
+        )
+    return solution_text(problem, result)
 
 
 def _is_file_above(result: Path, page: Path) -> bool:
@@ -66,9 +98,9 @@ def _is_folder(path: Path) -> bool:
     """Tell a folder of tables from a file, and refuse a name that is neither."""
     if os.path.isdir(path) or not path.suffix:
         return True
-    if path.suffix.lower() not in (".json", ".xlsx"):
+    if path.suffix.lower() not in (".json", ".xlsx", ".sol"):
         raise InputError(
-            f"cannot write {path}: a result's name ends in .json or .xlsx, "
+            f"cannot write {path}: a result's name ends in .json or .xlsx, or .sol for an SNDlib solution, "
             "or has no suffix for a folder of CSV tables"
         )
     return False

@@ -26,7 +26,8 @@ if TYPE_CHECKING:
     from trunkline.core.result import Result
 
 Out = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Write a .json, an .xlsx or a folder of CSVs.")
+    Path | None,
+    typer.Option(metavar="FILE", help="Write a .json, an .xlsx, an SNDlib .sol or a folder of CSVs."),
 ]
 
 _ANSWERS = ("optimal", "feasible", "bound")
@@ -93,8 +94,9 @@ def _read(problem: str, case: str, options: dict[str, Any], out: Path | None, re
     """Read the case, once it is clear that the outputs can be written."""
     from trunkline import catalogue
     from trunkline.core.options import Options
-    from trunkline.output import check_outputs
-    from trunkline.preparation import case_of
+    from trunkline.data.formats.sndlib.solution import require_writable
+    from trunkline.output import check_outputs, is_solution_file
+    from trunkline.preparation import case_of, problem_of
 
     catalogue.entry(problem)
     check_outputs(out, report, inputs_of(case, options | {"start": None}))
@@ -104,6 +106,8 @@ def _read(problem: str, case: str, options: dict[str, Any], out: Path | None, re
             out is not None and out.suffix.lower() == ".json"
         )  # such a result may replace its own start
         check_outputs(None if continues else out, report, (Path(start),))
+    if out and is_solution_file(out):
+        require_writable(problem_of(problem, read, options), str(out))
     return read
 
 
@@ -125,7 +129,7 @@ def _write(
         if out:
             from trunkline.output import write_result
 
-            write_result(answer, out)
+            write_result(answer, out, case)
         if report:
             from trunkline.report import write_report
 
