@@ -77,7 +77,7 @@ class Design(Purchasing):
         if self.variant["routing"] != "whole":
             return super()._asked()
         circuits = demands.value * self.options.scale
-        whole = np.ceil(circuits * (1 - ROUNDING))
+        whole = np.maximum(np.ceil(circuits * (1 - ROUNDING)), np.round(circuits))
         if len(raised := np.flatnonzero(whole > circuits * (1 + ROUNDING))):
             self.notes.append(
                 f"demands {some(demands.ids[d] for d in raised)} are rounded up to whole circuits"
