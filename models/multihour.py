@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from trunkline.core.problems.grains import in_whole_grains
 from trunkline.core.problems.multihour import Multihour
 from trunkline.core.run import Run
 from trunkline.core.solution import Solution
-from trunkline.models.indexing.positions import aliases, expressions
-from trunkline.models.indexing.sets import add_paths, column, crossings
+from trunkline.models.indexing.positions import aliases
+from trunkline.models.indexing.sets import add_links, add_paths, column, crossings
 from trunkline.models.reformulations import flows
-from trunkline.models.reformulations.routing import add_routing, loads_by_group
+from trunkline.models.reformulations.routing import add_hourly_flow, add_load_on, add_routing
 from trunkline.models.solvers.pyomo_adapter import PyomoFormulation, assign, values_of
 
 __all__ = ["build"]
@@ -32,14 +33,9 @@ class ProblemMultihour(PyomoFormulation):
         super().__init__(problem, "Problem (P) of Medhi and Tipper (2000).")
         self.relaxation, self._whole = not (whole_routes and whole_modules), (whole_routes, whole_modules)
         m, names = self.model, self.names
-        link_of = {
-            e: names.links[link] for e, link in zip(names.channels, problem.network.channel_link, strict=True)
-        }
-        m.Hours, m.Links = pyo.Set(initialize=problem.hours), pyo.Set(initialize=names.links)
-        m.Channels = pyo.Set(initialize=names.channels, doc="links; each direction of a duplex one")
+        link_of = add_links(m, problem, names)
         m.c = column(m.Links, names.links, problem.module_cost, "cost of a module")
         m.gamma = column(m.Links, names.links, problem.module, "capacity of a module")
-        m.installed = column(m.Channels, names.channels, problem.installed, "capacity in place")
 
         m.y = pyo.Var(
             m.Links,
@@ -58,15 +54,9 @@ class ProblemMultihour(PyomoFormulation):
         def capacity(m: Any, h: str, e: str) -> Any:
             return load(m, h, e) <= m.installed[e] + m.gamma[link_of[e]] * m.y[link_of[e]]
 
-        def load_on(m: Any, h: int, c: int) -> Any:
-            index = problem.hours[h], names.channels[c]
-            return load(m, *index) if index in m.Loaded else 0
-
         self.objective = m.cost
         m.by_position("modules", aliases("y", dict(enumerate(names.links))))
-        m.by_position(
-            "load_on", expressions(list(np.ndindex(len(problem.hours), len(names.channels))), load_on)
-        )
+        add_load_on(m, problem, names, load)
 
     def _add_paths(self, whole: bool) -> Any:
         """Add x and (2). Returns the left side of (3), as a function of model, hour and channel."""
@@ -101,10 +91,7 @@ class ProblemMultihour(PyomoFormulation):
         self.routing = add_routing(
             m, self.flows, names, pyo.NonNegativeIntegers if whole else pyo.NonNegativeReals, "x"
         )
-        loads = loads_by_group(self.flows, problem.hour, self.routing)
-        loads_by_id = {(problem.hours[h], names.channels[c]): load for (h, c), load in loads.items()}
-        m.Loaded = pyo.Set(initialize=list(loads_by_id), dimen=2)
-        m.flow = pyo.Expression(m.Loaded, initialize=loads_by_id, doc="load on a channel in an hour")
+        add_hourly_flow(m, self.flows, names, problem.hours, problem.hour, self.routing)
         return lambda m, h, e: m.flow[h, e]
 
     def _modules(self) -> Any:
@@ -113,10 +100,7 @@ class ProblemMultihour(PyomoFormulation):
     def solution(self) -> Solution:
         values = values_of(self.routing)
         if self.relaxation:  # each demand takes the path that has most of it
-            split = self.flows.solution(values)
-            order = np.lexsort((-split.flow, split.demand))
-            largest = order[np.unique(split.demand[order], return_index=True)[1]]
-            return Solution(split.demand[largest], split.paths.take(largest), self.problem.flow)
+            return in_whole_grains(self.problem, self.flows.solution(values))
         routes = self.flows.solution(np.round(values))
         # The solver's tolerance must not pass for capacity, and a user's constraint may ask for spare modules.
         needed = self.problem.modules_for(self.problem.hourly_loads(routes).max(axis=0))

@@ -7,6 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from trunkline.core.problems.base import Problem
+from trunkline.core.problems.purchasing import Purchasing
 from trunkline.models.indexing.names import Names
 
 
@@ -74,6 +75,14 @@ def add_arcs(m: Any, problem: Problem, names: Names) -> list[int]:
         nodes = {d: names.nodes[node] for d, node in zip(names.demands, column, strict=True)}
         m.add_component(name, pyo.Param(m.Demands, initialize=nodes, within=m.Nodes))
     return np.unique(network.arc_channel[usable]).tolist()
+
+
+def add_links(m: Any, problem: Purchasing, names: Names) -> dict[str, str]:
+    """Add ``Hours``, ``Links``, every one of the ``Channels``, and ``installed``. Returns each channel's link."""
+    m.Hours, m.Links = pyo.Set(initialize=problem.hours), pyo.Set(initialize=names.links)
+    m.Channels = pyo.Set(initialize=names.channels, doc="links; each direction of a duplex one")
+    m.installed = column(m.Channels, names.channels, problem.installed, "capacity in place")
+    return {e: names.links[at] for e, at in zip(names.channels, problem.network.channel_link, strict=True)}
 
 
 def column(index: Any, names: list[Any], values: Any, doc: str) -> Any:

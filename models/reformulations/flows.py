@@ -64,9 +64,20 @@ class Flows:
         return self.demand_unit[self.owner]
 
     @cached_property
+    def asked(self) -> Floats:
+        """The size of each demand, in its variables' unit. A whole number of units is exactly whole."""
+        flow, unit = self.problem.flow, self.demand_unit
+        whole = np.round(flow / unit)
+        return np.where(whole * unit == flow, whole, flow / unit)
+
+    @cached_property
     def amount(self) -> Floats:
         """The size of each demand's whole commodity, in its variables' unit."""
-        return np.bincount(self.origin, self.problem.flow / self.demand_unit)[self.origin]
+        return np.bincount(self.origin, self.asked)[self.origin]
+
+    def in_units(self, unit: Floats) -> "Flows":
+        """Return the same structure with variables that count in each demand's ``unit``, one for a commodity."""
+        return replace(self, demand_unit=unit)
 
     def in_flow_units(self) -> "Flows":
         """Return the same structure with variables that count flow."""
@@ -89,8 +100,7 @@ class Flows:
     @cached_property
     def conservation(self) -> tuple[Any, Floats]:
         """The matrix and right-hand side of "what leaves a state, less what enters, is its supply"."""
-        count = self.state_count
-        amount = self.problem.flow / self.demand_unit
+        count, amount = self.state_count, self.asked
         supply = np.bincount(self.origin, amount, count) - np.bincount(self.sink, amount, count)
         variables = np.arange(len(self))
         entries = (np.repeat([1.0, -1.0], len(self)), (np.r_[self.tail, self.head], np.tile(variables, 2)))
@@ -140,7 +150,7 @@ class Flows:
 
     def solution(self, values: Floats, noise: float = 1e-9) -> Solution:
         """Decompose the variables' values into paths. Shares of a demand below ``noise`` are rounding."""
-        shipments = Shipments(self.origin, self.sink, self.problem.flow / self.demand_unit)
+        shipments = Shipments(self.origin, self.sink, self.asked)
         demand, share, steps = decompose(self.tail, self.head, values, shipments, noise)
         pieces = self.paths.take(steps.channels)
         paths = Paths(pieces.start[steps.start], pieces.channels)
@@ -209,11 +219,12 @@ def summed_if_large(problem: Problem) -> Flows | None:
     return by_source(problem) if is_large(problem, _MANY_VARIABLES) else None
 
 
-def by_size(problem: Problem, group: Ints | None = None) -> Flows:
-    """As ``by_source``, with a commodity for each size of demand: a whole value counts whole demands."""
+def by_size(problem: Problem, group: Ints | None = None, size: Floats | None = None) -> Flows:
+    """As ``by_source``, with a commodity for each ``size``: a whole value counts that, by default whole demands."""
+    size = problem.flow if size is None else size
     if not problem.all_paths:
-        return by_demand(problem)
-    return _node_arc(problem, _commodities(problem, group, problem.flow), problem.flow)
+        return by_demand(problem).in_units(size)
+    return _node_arc(problem, _commodities(problem, group, size), size)
 
 
 def _commodities(problem: Problem, *keys: Any) -> Ints:

@@ -1,6 +1,7 @@
 """Routing in the forms that no paper writes: summed by source, counted in whole demands, or layered by hop."""
 
 from collections import Counter
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,9 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from scipy import sparse
 
 from trunkline.core.arrays import Ints
+from trunkline.core.problems.purchasing import Purchasing
 from trunkline.models.indexing.names import Names, distinct
+from trunkline.models.indexing.positions import expressions
 from trunkline.models.indexing.sets import path_indices
 from trunkline.models.reformulations.flows import Flows
 
@@ -65,8 +68,13 @@ def _hops(flows: Flows, states: Any, owners: Any) -> list[int]:
     return (states // nodes - flows.origin[owners] // nodes).tolist()
 
 
-def add_routing(m: Any, flows: Flows, names: Names, domain: Any, name: str) -> list[Any]:
-    """Add the variable ``name`` and the constraint ``conservation``. Returns the variables, in ``flows``' order."""
+def add_routing(
+    m: Any, flows: Flows, names: Names, domain: Any, name: str, what: str | None = None
+) -> list[Any]:
+    """Add the variable ``name`` and the constraint ``conservation``. Returns the variables, in ``flows``' order.
+
+    ``what`` says what a variable counts, if not flow or demands.
+    """
     problem, (matrix, supply) = flows.problem, flows.conservation
     owner = np.zeros(flows.state_count, np.int64)
     owner[flows.tail] = owner[flows.head] = flows.owner
@@ -78,7 +86,9 @@ def add_routing(m: Any, flows: Flows, names: Names, domain: Any, name: str) -> l
             zip(*columns, *[_hops(flows, states, owner[states])] * bool(problem.max_hops.any()), strict=True)
         )
 
-    what = "flow" if (flows.demand_unit == 1).all() else "share" if flows.by_demand else "number of demands"
+    what = what or (
+        "flow" if (flows.demand_unit == 1).all() else "share" if flows.by_demand else "number of demands"
+    )
     where = "commodity, channel, from, to" + ", hop" * bool(problem.max_hops.any())
     index = variable_indices(flows, names)
     m.Routes = pyo.Set(initialize=index)
@@ -122,3 +132,23 @@ def loads_by_group(flows: Flows, group: Ints, variables: list[Any]) -> dict[tupl
     row = group[flows.owner[entries.col]] * channels + entries.row
     usage = sparse.csr_array((entries.data, (row, entries.col)))
     return {divmod(at, channels): row_sum(usage, at, variables) for at in np.unique(row).tolist()}
+
+
+def add_hourly_flow(
+    m: Any, flows: Flows, names: Names, hours: Sequence[str], hour: Ints, variables: list[Any]
+) -> None:
+    """Add ``Loaded``, the pairs of hour and channel that can have a load, and ``flow``, which is that load."""
+    loads = loads_by_group(flows, hour, variables)
+    by_id = {(hours[h], names.channels[c]): load for (h, c), load in loads.items()}
+    m.Loaded = pyo.Set(initialize=list(by_id), dimen=2)
+    m.flow = pyo.Expression(m.Loaded, initialize=by_id, doc="load on a channel in an hour")
+
+
+def add_load_on(m: Any, problem: Purchasing, names: Names, load: Callable[[Any, str, str], Any]) -> None:
+    """Offer ``load(m, hour, channel)`` by position, as ``load_on``."""
+
+    def load_on(m: Any, h: int, c: int) -> Any:
+        index = problem.hours[h], names.channels[c]
+        return load(m, *index) if index in m.Loaded else 0
+
+    m.by_position("load_on", expressions(list(np.ndindex(len(problem.hours), len(names.channels))), load_on))

@@ -1,0 +1,24 @@
+"""Rounds a split routing to whole circuits, or to single paths."""
+
+import numpy as np
+
+from trunkline.core.problems.purchasing import Purchasing
+from trunkline.core.solution import Solution
+
+
+def in_whole_grains(problem: Purchasing, routes: Solution) -> Solution:
+    """Round each route to a multiple of its demand's ``grain``, and drop those left empty.
+
+    Routes are rounded down, and a demand's remaining grains go to its routes that lost most. A demand of one grain
+    thus takes its largest path.
+    """
+    if not problem.grain.any():
+        return routes
+    demand, grain = routes.demand, problem.grain[routes.demand]
+    whole, lost = np.divmod(routes.flow / grain, 1.0)
+    missing = np.round(problem.flow / problem.grain) - np.bincount(demand, whole, len(problem.flow))
+    order = np.lexsort((-lost, demand))
+    rank = np.arange(len(order)) - np.searchsorted(demand[order], demand[order])
+    whole[order] += rank < missing[demand[order]]
+    kept = order[whole[order] > 0]
+    return Solution(demand[kept], routes.paths.take(kept), (whole * grain)[kept])
