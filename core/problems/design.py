@@ -50,8 +50,11 @@ class Design(Purchasing):
     tables: ClassVar[Mapping[str, Tabulator]] = {
         "purchases": records_of("purchases"),
         "costs": _costs_table,
+        "materials": records_of("materials"),
+        "link_costs": records_of("link_costs"),
         "loads": loads_table,
     }
+    added_fields = ("materials", "link_costs")
 
     def __init__(self, case: Case, options: Options) -> None:
         super().__init__(case, options)
@@ -203,9 +206,28 @@ class Design(Purchasing):
             for t in np.flatnonzero(counts)
         ]
         fields: dict[str, Any] = {"purchases": purchases, "costs": self.costs_of(counts, self.peaks(load))}
+        fields |= {
+            "materials": prices.materials(counts),
+            "link_costs": self._link_costs(counts, self.peaks(load)),
+        }
         if len(self.hours) > 1:
             links, fields = links | self._hourly_columns(load), fields | {"hours": list(self.hours)}
         return Description(peak, capacity, links, fields)
+
+    def _link_costs(self, counts: Floats, peak: Floats) -> list[dict[str, Any]]:
+        """Return the costs by kind of each link that buys or costs anything."""
+        links, prices = self.case.links, self.prices
+        buys, in_place = prices.by_link(counts) > 0, self.installed[self.network.forward_channel] > 0
+        costs = {
+            "modules": prices.by_link(counts * prices.cost),
+            "setup": np.nan_to_num(links.setup_cost) * (buys | in_place),
+            "installed": np.nan_to_num(links.capacity_cost),
+            "routing": self.routing_cost * peak,
+        }
+        return [
+            {"link": links.ids[link]} | {kind: cost[link] for kind, cost in costs.items()}
+            for link in np.flatnonzero(buys | (sum(costs.values()) > 0))
+        ]
 
     def read_back(self, routes: Solution, result: Result) -> Solution:
         rows, prices = result.details.get("purchases"), self.prices

@@ -85,6 +85,20 @@ class PriceList:
         mixes = (ladder.mix_for(own) for ladder, own in zip(self.ladders, wanted.tolist(), strict=True))
         return np.array([count for mix in mixes for count in mix], np.float64)
 
+    def materials(self, counts: Floats) -> list[dict[str, float]]:
+        """Add up a purchase by the modules' capacity, the largest first."""
+        number, bought = float if self.rule == "fractional" else int, counts > 0
+        sizes = {size: bought & (self.capacity == size) for size in np.unique(self.capacity[bought])[::-1]}
+        return [
+            {
+                "capacity": size,
+                "count": number(counts[own].sum()),
+                "links": int(own.sum()),
+                "cost": float(self.cost[own] @ counts[own]),
+            }
+            for size, own in sizes.items()
+        ]
+
     def by_link(self, values: Floats) -> Floats:
         """Add up one value a type over each link."""
         return np.bincount(self.link, values, len(self.setup)).astype(np.float64)
