@@ -267,10 +267,16 @@ class Design(Purchasing):
         )
 
     def plain_obstacle(self) -> Mapping[str, Any] | None:
-        if cut_off := super().plain_obstacle():
-            return cut_off
-        wide = np.flatnonzero(self._too_wide(self.plain_distances))
-        return {"cut_off_demands": [self.demands.ids[d] for d in wide]} if len(wide) else None
+        if pathless := super().plain_cut_off():
+            return {"saturation": 0.0, "cut_off_demands": pathless}
+        wide = self.plain_cut_off()
+        return {"cut_off_demands": wide} if wide else None
+
+    def plain_cut_off(self) -> list[str]:
+        """Return the demands that have no allowed path; if there are none, those that fit on none."""
+        return super().plain_cut_off() or [
+            self.demands.ids[d] for d in np.flatnonzero(self._too_wide(self.plain_distances))
+        ]
 
     def _too_wide(self, distances: Callable[[Floats], Floats]) -> Bools:
         """Mark the demands whose ``grain`` fits on no path. ``distances`` gives their distances under weights."""
