@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 #: A ladder that has not begun to repeat by this step goes on with its best module alone.
 _MOST_STEPS = 2000
+#: The search for the cheapest mix beyond such a ladder ends after this many tries.
+_MOST_TRIES = 20_000
 
 Mix = tuple[int, ...]
 
@@ -79,6 +81,31 @@ def any_modules(capacity: Sequence[float], cost: Sequence[float], most: float) -
             key = _rounded(_total(more, cost)), -_rounded(_total(more, capacity)), -more[best]
             heapq.heappush(waiting, (*key, more))
     return Ladder(capacities, mixes, 1, best, capacity[best], exact=capacities[-1] >= most)
+
+
+def cheaper_mix(capacity: Sequence[float], cost: Sequence[float], load: float, known: Mix) -> Mix:
+    """Search for a mix that carries one load for less than the ``known`` one, where a ladder is not exact.
+
+    It branches on the count of each type, from the cheapest for its capacity to the dearest.
+    """
+    order = sorted(range(len(capacity)), key=lambda kind: cost[kind] / capacity[kind])
+    least, tries = _total(known, cost), 0
+
+    def branch(depth: int, mix: Mix, left: float, spent: float) -> None:
+        nonlocal known, least, tries
+        kind = order[depth]
+        enough = math.ceil(left / capacity[kind])
+        if spent + enough * cost[kind] < least:
+            known, least = _plus(mix, kind, enough), spent + enough * cost[kind]
+        for count in reversed(range(enough if depth + 1 < len(order) else 0)):
+            rest, paid, after = left - count * capacity[kind], spent + count * cost[kind], order[depth + 1]
+            tries += 1
+            if tries > _MOST_TRIES or paid + rest * cost[after] / capacity[after] >= least:
+                return
+            branch(depth + 1, _plus(mix, kind, count), rest, paid)
+
+    branch(0, (0,) * len(capacity), load, 0.0)
+    return known
 
 
 def _plus(mix: Mix, kind: int, count: int) -> Mix:

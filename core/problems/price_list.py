@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from trunkline.core.arrays import Floats, Ints
-from trunkline.core.problems.ladder import Ladder, any_modules, one_module
+from trunkline.core.problems.ladder import Ladder, Mix, any_modules, cheaper_mix, one_module
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +82,17 @@ class PriceList:
             types = types[np.unique(self.link[types], return_index=True)[1]]
             counts[types] = np.maximum(wanted[self.link[types]], 0.0) / self.capacity[types]
             return counts
-        mixes = (ladder.mix_for(own) for ladder, own in zip(self.ladders, wanted.tolist(), strict=True))
+        mixes = (self._mix_for(link, own) for link, own in enumerate(wanted.tolist()))
         return np.array([count for mix in mixes for count in mix], np.float64)
+
+    def _mix_for(self, link: int, wanted: float) -> Mix:
+        ladder = self.ladders[link]
+        if ladder.exact or wanted <= ladder.capacities[-1]:
+            return ladder.mix_for(wanted)
+        own = slice(self.first[link], self.first[link + 1])
+        return cheaper_mix(
+            self.capacity[own].tolist(), self.cost[own].tolist(), wanted, ladder.mix_for(wanted)
+        )
 
     def materials(self, counts: Floats) -> list[dict[str, float]]:
         """Add up a purchase by the modules' capacity, the largest first."""
