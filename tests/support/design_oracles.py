@@ -12,7 +12,7 @@ from trunkline.core.case import Case, Demands, Links, Modules, Nodes
 
 ROUTINGS, PURCHASES = ("split", "whole", "single"), ("any", "smallest", "one", "fractional")
 VARIANTS = list(product(ROUTINGS, PURCHASES))
-_FITS = 1 + 1e-9
+_FITS, _MIXES = 1 + 1e-9, 7
 
 
 def tiny_design(seed, routing="split", purchase="any"):
@@ -36,7 +36,6 @@ def tiny_design(seed, routing="split", purchase="any"):
         cost=sometimes(0.35, [np.nan, 0.5, 1, 2]),
         setup_cost=sometimes(0.45, [np.nan, 0, 4, 9]),
     )
-    links, modules = _with_offers(random, links)
     pairs, bandwidth = np.array([random.choice(nodes, 2, replace=False) for _ in range(3)]), np.ones(3)
     if random.random() < 0.4:
         bandwidth = random.choice([0.7, 1, 2], 3)
@@ -48,14 +47,16 @@ def tiny_design(seed, routing="split", purchase="any"):
         hour=["day", "night", "day"] if random.random() < 0.35 else None,
         max_hops=random.choice([0, 2, 2, 1], 3) if random.random() < 0.3 else None,
     )
+    links, modules = _with_offers(random, links, np.ceil(value) @ bandwidth)
     transit = np.r_[random.random() < 0.8, np.ones(nodes - 1, bool)]
     case = Case(Nodes.of([f"n{i}" for i in range(nodes)], transit=transit), links, demands, modules=modules)
     return replace(case, paths=_some_paths(random, case)) if random.random() < 0.25 else case
 
 
-def _with_offers(random, links):
+def _with_offers(random, links, traffic):
     """One to three sizes: for every link, link by link, or the first of them as the links' own module."""
     sizes = np.sort(random.choice([2.5, 3, 4, 6, 10], random.integers(1, 4), replace=False))[::-1]
+    sizes *= math.ceil(traffic / sizes[-1] / 4)  # few mixes are then of any use
 
     def prices(capacity):
         return np.round(capacity**0.7 * random.uniform(1, 4, len(capacity))) * (
@@ -215,6 +216,20 @@ def _allowed(case, demand):
     return [p for p in paths_of(case, demand) if listed is None or tuple(link for link, _ in p) in listed]
 
 
+def _undominated(mixes):
+    kept = []
+    for mix in sorted(mixes, key=lambda mix: (mix[2], -mix[1])):
+        if not kept or mix[1] > kept[-1][1]:
+            kept.append(mix)
+    return kept
+
+
+def _boxed(mixes):
+    kept = _undominated(mixes)
+    others = sorted((mix for mix in mixes if mix not in kept), key=lambda mix: sum(mix[0].values()))
+    return kept + others[: max(_MIXES - len(kept), 1)]
+
+
 def optimum(case, routing="split", purchase="any"):
     """The least total cost, or None if there is no design."""
     brute = _Brute(case, routing, purchase)
@@ -224,7 +239,7 @@ def optimum(case, routing="split", purchase="any"):
         least = min((price + routed for _, price, routed in brute.fractional()), default=np.inf)
     else:
         steps = [
-            {capacity: cost for _, capacity, cost in sorted(brute.mixes(link), key=lambda mix: -mix[2])}
+            {capacity: cost for _, capacity, cost in _undominated(brute.mixes(link))}
             for link in range(brute.count)
         ]
         price = np.sum(list(product(*(own.values() for own in steps))), axis=1)
@@ -235,9 +250,9 @@ def optimum(case, routing="split", purchase="any"):
 def feasible_designs(case, routing="split", purchase="any"):
     """Yield ({(link position, capacity): count}, least routing cost) for each feasible purchase in a box.
 
-    The box holds every single module, and every mix without a module that the busiest hour's whole traffic could
-    spare. Counts of 0 are left out. ``fractional`` has no end of purchases: those that exactly fit a routing stand
-    in, each with the cost of that routing.
+    The box holds each link's mixes that are the cheapest for some load, and then its others with the fewest modules,
+    to about seven in all. Counts of 0 are left out. ``fractional`` has no end of purchases: those that exactly fit a
+    routing stand in, each with the cost of that routing.
     """
     brute = _Brute(case, routing, purchase)
     if not brute.connected:
@@ -245,7 +260,7 @@ def feasible_designs(case, routing="split", purchase="any"):
     if purchase == "fractional":
         yield from ((counts, float(routed)) for counts, _, routed in brute.fractional())
         return
-    mixes = [brute.mixes(link) for link in range(brute.count)]
+    mixes = [_boxed(brute.mixes(link)) for link in range(brute.count)]
     capacities = list(product(*({capacity for _, capacity, _ in own} for own in mixes)))
     for capacity, routed in zip(capacities, brute.routing_costs(np.array(capacities)).tolist(), strict=True):
         if routed < np.inf:
