@@ -1,6 +1,5 @@
 """Network design with a price list, set-up costs and routing costs: the textbook MIP, (1)–(8)."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -41,6 +40,7 @@ class DesignModel(PyomoFormulation):
         counts = pyo.NonNegativeIntegers if modular else pyo.NonNegativeReals
         m.y = pyo.Var(m.Types, domain=counts, doc="modules bought (link, capacity)")
         m.z = pyo.Var(m.New, domain=pyo.Binary if whole else pyo.UnitInterval, doc="a new link is opened")
+        m.kept = pyo.Var(bounds=(1, 1), initialize=1, doc="always 1, since solvers differ on a constant cost")
         m.Y = pyo.Var(m.Metered, domain=pyo.NonNegativeReals, doc="a link's peak load")
 
         @m.Objective(doc="(1) modules, set-ups, routing, and what is installed")
@@ -49,7 +49,7 @@ class DesignModel(PyomoFormulation):
                 sum(m.c[link, u] * m.y[link, u] for link, u in m.Types)
                 + sum(m.s[link] * m.z[link] for link in m.New)
                 + sum(m.r[link] * m.Y[link] for link in m.Metered)
-                + m.fixed
+                + (m.fixed * m.kept if problem.fixed_cost else 0)
             )
 
         self._add_routing(whole and problem.routing != "split")
@@ -106,19 +106,12 @@ class DesignModel(PyomoFormulation):
 
             return
 
-        traffic = dict(zip(self.names.links, self._most_traffic().tolist(), strict=True)) if m.New else {}
+        m.NewTypes = pyo.Set(initialize=[(link, u) for link, u in m.Types if link in m.New], dimen=2)
+        m.M = column(m.NewTypes, list(m.Types), self._most_modules(), "modules for all that can reach a link")
 
-        @m.Param(
-            m.Types, within=pyo.Reals, doc="modules that carry all the traffic that can reach a new link"
-        )
-        def M(m: Any, link: str, u: float) -> Any:  # noqa: N802
-            if link not in m.New:
-                return pyo.Param.Skip
-            return traffic[link] / u if fractional else max(math.ceil(traffic[link] / u), 1)
-
-        @m.Constraint(m.Types, doc="(6) a new link takes modules only if it is opened")
+        @m.Constraint(m.NewTypes, doc="(6) a new link takes modules only if it is opened")
         def setup(m: Any, link: str, u: float) -> Any:
-            return m.y[link, u] <= m.M[link, u] * m.z[link] if link in m.New else pyo.Constraint.Skip
+            return m.y[link, u] <= m.M[link, u] * m.z[link]
 
         @m.Constraint(m.New, doc="(7) an opened link takes a module")
         def equipped(m: Any, link: str) -> Any:
@@ -143,12 +136,13 @@ class DesignModel(PyomoFormulation):
         def linking(m: Any, d: str, e: str) -> Any:
             return row_sum(over, row_of[d, e], self.routing) <= m.a[d] * is_open[link_of[e]]
 
-    def _most_traffic(self) -> Floats:
-        """Return each link's peak if every commodity that can cross it did."""
+    def _most_modules(self) -> Floats:
+        """Return how many modules of each type would carry every commodity that can cross its link."""
         problem, (owner, channel) = self.problem, self.flows.crossings[0].T
         load = np.zeros((len(problem.hours), problem.network.channel_count))
         np.add.at(load, (problem.hour[owner], channel), (self.flows.amount * self.flows.demand_unit)[owner])
-        return problem.peaks(load)
+        most = problem.peaks(load)[problem.prices.link] / problem.prices.capacity
+        return most if problem.purchase == "fractional" else np.maximum(np.ceil(most), 1)
 
     def _counts(self) -> Floats:
         """Return the solver's purchase, without what only its tolerances let in."""
