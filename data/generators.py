@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from trunkline.core.arrays import Floats, Ints
-from trunkline.core.case import Case, Demands, Links, Nodes
+from trunkline.core.case import Case, Demands, Links, Modules, Nodes
 from trunkline.core.errors import InputError, suggest
 from trunkline.core.options import Options, Parameter
 
@@ -18,8 +18,8 @@ def generate(kind: str, *, seed: int = 0, **parameters: Any) -> Case:
     Parameters
     ----------
     kind
-        ``mesh`` for ``sequence``, ``backbone`` for ``trunk``, ``delay``, ``single-path`` and ``budget``, or
-        ``multihour``.
+        ``mesh`` for ``sequence``, ``backbone`` for ``trunk``, ``delay``, ``single-path`` and ``budget``,
+        ``multihour`` or ``design``.
     **parameters
         ``nodes``, and the others that ``docs/command-line.md`` lists for the kind.
 
@@ -122,6 +122,19 @@ def _multihour(
     return Case(towns, links, demands)
 
 
+def _design(random: np.random.Generator, nodes: int, degree: float, pairs: int, load: float) -> Case:
+    """Candidate links with set-up costs, and modules of 10, 100 and 400 that get cheaper by the unit."""
+    towns, tail, head, length = _topology(random, nodes, degree)
+    source, target = _pairs(random, nodes, pairs)
+    size = random.lognormal(0, 0.6, nodes)
+    value = size[source] * size[target]
+    value *= load * len(tail) / (value.sum() * 0.8 * nodes**0.5)  # a path has about 0.8 √nodes hops
+    setup = np.round(length * random.uniform(0.1, 0.3, len(tail)))
+    links = Links.of(tail, head, kind=["shared"] * len(tail), length=length, setup_cost=setup)
+    modules = Modules.of([10, 100, 400], [4, 18, 45], cost_per_length=[0.01, 0.04, 0.1])
+    return Case(towns, links, Demands.of(source, target, np.ceil(1000 * value) / 1000), modules=modules)
+
+
 _SPARSE = (
     Parameter("nodes", 20, "nodes", low=4, high=5000),
     Parameter("degree", 3.6, "links a node, on average; under 6", low=2, high=6),
@@ -153,5 +166,9 @@ KINDS: dict[str, tuple[Callable[..., Case], tuple[Parameter, ...]]] = {
             Parameter("hours", 3, "hours", low=1, high=168),
             Parameter("modules", 4.0, "roughly the modules of 155 that a link needs", low=0.01, high=1000),
         ),
+    ),
+    "design": (
+        _design,
+        (*_SPARSE, Parameter("load", 300.0, "roughly the load of a link, were all built", low=0.1, high=1e6)),
     ),
 }

@@ -97,7 +97,7 @@ def _print_parameters(parameters: "tuple[Parameter, ...]", indent: int) -> None:
 
 
 def generate(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="mesh, backbone or multihour.")],
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="mesh, backbone, multihour or design.")],
     out: CaseOut,
     nodes: Annotated[int | None, typer.Option(metavar="N", help="The number of nodes.")] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Random seed.")] = 0,
