@@ -5,8 +5,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import trunkline
-from trunkline.core.case import Case, Demands, Links, Nodes
+from trunkline.core.case import Case, Demands, Links, Modules, Nodes
 from trunkline.core.result import Result
 from trunkline.sweeps.rows import SweepRow
 from trunkline.sweeps.table import Sweep
@@ -19,6 +21,7 @@ _RUNS: dict[str, tuple[str, str, dict[str, Any]]] = {
     "single-path": (BACKBONE, "auto", {"scale": 0.5, "gap": 0.5}),
     "budget": (BACKBONE, "flow-deviation", {"budget": 4000, "time_limit": 0.5}),
     "multihour": ("example:backbone-day", "sgopt", {}),
+    "design": ("example:backbone-design", "round", {}),
     "sequence": (BACKBONE, "direct", {}),
 }
 
@@ -45,6 +48,16 @@ def awkward() -> tuple[Result, Case]:
     demands = Demands.of([0, 1, 3, 4], [2, 0, 4, 1], [20, 9, 8, 100], ids=["=SUM(A1)", "D2", "D10", "D3"])
     case = Case(Nodes.of(NAMES), links, demands, name="<script>alert(1)</script>")
     return trunkline.solve("trunk", case), case
+
+
+@cache
+def awkward_design() -> tuple[Result, Case]:
+    """Return a design over two hours of that ring, with a link that is new, extended, kept and not built."""
+    _, ring = awkward()
+    links = replace(ring.links, capacity=np.array([5.0, 0, 100, 0, 50, 0, 0]), setup_cost=np.full(7, 3.0))
+    demands = replace(ring.demands, hour=("<day>", "$n$", "<day>", "$n$"))
+    case = replace(ring, links=links, demands=demands, modules=Modules.of([2.5, 40], [1, 9]))
+    return trunkline.solve("design", case, "round"), case
 
 
 def failed(result: Result, method: str) -> Result:

@@ -59,13 +59,15 @@ def live_progress() -> Iterator[Watcher | None]:
 
 
 def print_result(result: Result) -> None:
-    """Print the answer, the problem's own figures and the busiest links."""
+    """Print the answer, the problem's own figures, what it buys and the busiest links."""
     print(result.summary())
     figures = {name: value for name, value in result.details.items() if isinstance(value, int | float | str)}
     if figures and result.status != "infeasible":
         print(", ".join(f"{name.replace('_', ' ')} {_cell(name, value)}" for name, value in figures.items()))
     if not result.links:
         return
+    if "materials" in result.details:
+        _print_bill(result)
     busiest = sorted(
         result.links, key=lambda link: (-round(link.details.get("utilisation") or 0, 6), -link.load)
     )
@@ -80,6 +82,23 @@ def print_result(result: Result) -> None:
     print_table(rows, left=2)
     shown = f"The {_BUSIEST} busiest of {len(busiest)} channels. " if len(busiest) > _BUSIEST else ""
     print(f"\n{shown}--out, --json or --report give all {len(result.routes):,} routes.")
+
+
+def _print_bill(result: Result) -> None:
+    """Print the costs by kind, and the modules to buy by size."""
+    costs, sizes = result.details["costs"], result.details["materials"]
+    print("costs: " + ", ".join(f"{kind} {_cell('', cost)}" for kind, cost in costs.items()), end="\n\n")
+    if not sizes:
+        print("There is nothing to buy.")
+        return
+    columns = {"capacity": "module", "count": "to buy", "links": "on links", "cost": "cost"}
+    rows = [[_cell("", row[name]) for name in columns] for row in sizes[:_BUSIEST]]
+    print_table([list(columns.values()), *rows], left=0)
+    if len(sizes) > _BUSIEST:
+        print(f"The {_BUSIEST} largest of {len(sizes)} sizes.")
+    bought = {link.id: link.details["installed"] for link in result.links if link.details["bought"]}
+    extended = sum(map(bool, bought.values()))
+    print(f"\nLinks to build: {len(bought) - extended} new, {extended} extended.")
 
 
 def _cell(name: str, value: object) -> str:

@@ -14,6 +14,7 @@ from trunkline.plots.links import plot_bottlenecks, plot_prices, plot_spending
 from trunkline.plots.network import plot_network
 from trunkline.plots.problems.budget import plot_cost_delay
 from trunkline.plots.problems.delay import plot_delay_growth, plot_queues
+from trunkline.plots.problems.design import plot_build, plot_costs, plot_materials
 from trunkline.plots.problems.multihour import plot_hourly_load, plot_hourly_total
 from trunkline.plots.problems.sequence import plot_blocking, plot_worst_pairs
 from trunkline.plots.progress import plot_progress
@@ -22,12 +23,15 @@ from trunkline.plots.sweep import plot_sweep
 __all__ = [
     "plot_blocking",
     "plot_bottlenecks",
+    "plot_build",
     "plot_cost_delay",
+    "plot_costs",
     "plot_delay_growth",
     "plot_failure_map",
     "plot_failures",
     "plot_hourly_load",
     "plot_hourly_total",
+    "plot_materials",
     "plot_network",
     "plot_prices",
     "plot_progress",

@@ -9,7 +9,7 @@ from trunkline.core.case import Case
 from trunkline.core.result import Result
 from trunkline.plots.subjects import results_of
 from trunkline.report import listings
-from trunkline.report.charts import Chart, chart
+from trunkline.report.charts import Chart, chart, map_height
 from trunkline.report.grid import grid_of
 from trunkline.report.headline import explanation, facts, headline, standing
 from trunkline.report.page import Page, Section, sort_notes
@@ -37,11 +37,6 @@ def answer_page(answer: Result | Comparison, case: Case) -> Page:
     )
 
 
-def map_height(case: Case) -> float:
-    """Return a map's height in inches: more nodes need more room."""
-    return 5.4 if len(case.nodes) <= 12 else 6.6 if len(case.nodes) <= 40 else 8.4
-
-
 def _sections(answer: Result | Comparison, result: Result, case: Case) -> Iterator[Section]:
     if isinstance(answer, Comparison):
         lead = f"Each gap is to the best bound of any method. {answer.lp_note() or ''}".strip()
@@ -63,6 +58,7 @@ def _sections(answer: Result | Comparison, result: Result, case: Case) -> Iterat
     if result.links and (charts := view.charts(answer, result, case)):
         yield Section(view.title, charts=charts)
     for title, table in (
+        *view.tables(result, case).items(),
         ("Blocking links", listings.blocking_listing(result, case)),
         ("Links", listings.links_listing(result, case)),
         ("Demands", listings.demands_listing(result, case)),

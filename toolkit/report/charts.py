@@ -11,6 +11,7 @@ from urllib.parse import unquote
 import matplotlib.style
 from matplotlib.figure import Figure
 
+from trunkline.core.case import Case
 from trunkline.plots.style import HINT_SCHEME
 
 #: Sizes in inches. The page shows both at the same scale, so that type is of one size throughout.
@@ -54,6 +55,11 @@ def chart(
         stream = io.StringIO()
         figure.savefig(stream, format="svg", dpi=200, metadata={"Date": None})
     return Chart(title, caption, _inline(stream.getvalue()), wide, zoom)
+
+
+def map_height(case: Case) -> float:
+    """Return a map's height in inches: more nodes need more room."""
+    return 5.4 if len(case.nodes) <= 12 else 6.6 if len(case.nodes) <= 40 else 8.4
 
 
 def _inline(document: str) -> str:

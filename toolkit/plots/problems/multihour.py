@@ -1,4 +1,4 @@
-"""Load by hour, for ``multihour``."""
+"""Load by hour, for ``multihour`` and ``design``."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -33,7 +33,7 @@ def plot_hourly_load(
     Parameters
     ----------
     answer
-        A result or a comparison of ``multihour``.
+        A result or a comparison of ``multihour``, or of ``design`` with several hours.
     case
         If given, links are named by their ends too.
     count

@@ -10,7 +10,8 @@ from trunkline.report.charts import Chart, chart
 from trunkline.report.views import View
 
 
-def _charts(answer: Result | Comparison, result: Result, case: Case) -> list[Chart]:
+def hourly_charts(answer: Result | Comparison, result: Result, case: Case) -> list[Chart]:
+    """Return the charts of load by hour; none for a single hour."""
     if len(result.details.get("hours", ())) < 2:
         return []
     built = sum(bool(link.capacity) for link in result.links)
@@ -32,4 +33,4 @@ def _charts(answer: Result | Comparison, result: Result, case: Case) -> list[Cha
     ]
 
 
-VIEW = View("Load by hour", _charts, ("all_day_cost", "saving"))
+VIEW = View("Load by hour", hourly_charts, ("all_day_cost", "saving"))
