@@ -141,12 +141,13 @@ def test_v_mip_has_whole_routes_and_fractional_modules():
         ("single-path", models.single_path.build, "(1) (2) (3) (4) (5) (6) (7) (8)"),
         ("budget", models.budget.build, "(1.1) (1.2) (2.5) (iv)"),
         ("multihour", models.multihour.build, "(1) (2) (3) (4) (5)"),
+        ("design", models.design.build, "(1) (2) (3) (4) (6) (7)"),
         ("sequence", models.sequence.build, "(4); (5) (6) (7)"),
     ],
 )
 def test_a_model_prints_its_equations_by_id_and_a_solve_leaves_it_as_it_was(name, build, equations):
-    options = {"capacity": 2 * (name != "multihour"), "budget": 10} | (
-        {"paths": 2} if name == "trunk" else {}
+    options = {"capacity": 2 * (name not in ("multihour", "design")), "budget": 10} | (
+        {"paths": 2} if name in ("trunk", "design") else {}
     )
     formulation, printed = build(trunkline.problem(name, "example:triangle", **options)), io.StringIO()
     formulation.model.pprint(printed)

@@ -158,12 +158,20 @@ def multihour_case(seed):
     return Wide(case, options, _bracket(least_modules(case, paths, 1e-7), least_modules(case, paths, 0)))
 
 
+def design_case(seed):
+    """On single paths and with one module type a link, ``design`` has the optimum of ``multihour``."""
+    case, options, bracket = multihour_case(seed)
+    cost = np.where(np.isnan(case.links.module), np.nan, case.links.module_cost)
+    return Wide(_with_links(case, cost=0 * cost, module_cost=cost), options | {"routing": "single"}, bracket)
+
+
 WIDE = {
     "trunk": trunk_case,
     "delay": delay_case,
     "single-path": single_path_case,
     "budget": budget_case,
     "multihour": multihour_case,
+    "design": design_case,
 }
 
 

@@ -38,6 +38,7 @@ CASES = {
     "budget": ("budget", packet_case(1), {"budget": 400}),
     "tariff": ("budget", tariff_case(0), {"budget": 120}),
     "multihour": ("multihour", design_case(3), {}),
+    "design": ("design", design_case(3), {}),
     "sequence": ("sequence", triangle([10, 10, 10], [12, 3, 3]), {}),
 }
 

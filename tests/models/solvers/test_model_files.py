@@ -28,6 +28,7 @@ FILES = {
     "tariff in bit/s": ("budget", FAULTS / "tariff-ceiling", {}, 0.0127273, 1),
     "multihour": ("multihour", CASES / "multihour", {}, 52, 1),
     "all paths": ("multihour", CASES / "multihour", {"all_paths": True}, 52, 1),
+    "design": ("design", CASES / "multihour", {"routing": "single"}, 52, 1),
     "sequence": ("sequence", "example:mesh", {}, 1198.63, 1),
 }
 

@@ -12,6 +12,7 @@ QUICK = {
     "single-path": {"iterations": 50},
     "budget": {"starts": 5},
     "multihour": {"iterations": 20, "generations": 5, "outer": 1},
+    "design": {},
 }
 
 
@@ -33,7 +34,7 @@ def test_no_method_makes_a_false_claim(name, seed):
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize("name", ["trunk", "single-path", "budget", "multihour"])
+@pytest.mark.parametrize("name", ["trunk", "single-path", "budget", "multihour", "design"])
 def test_exact_is_never_wrong_and_nearly_always_finishes(name, solver):
     finished = 0
     for seed in range(300, 312):

@@ -17,6 +17,7 @@ CASES = {
     "single-path": ["example:backbone", "--scale", "0.8"],
     "budget": ["example:triangle", "--budget", "10"],
     "multihour": ["example:triangle"],
+    "design": ["example:triangle"],
     "sequence": ["example:triangle", "--capacity", "3", "--scale", "25"],
 }
 
@@ -57,7 +58,7 @@ def test_solve_verify_and_export(problem, tmp_path):
         highs.silent()
         highs.readModel(str(tmp_path / name))
         highs.run()
-        linearised = problem not in ("trunk", "multihour")
+        linearised = problem not in ("trunk", "multihour", "design")
         assert ("linear" in exported.stderr) == ("linear" in (tmp_path / name).read_text()[:40]) == linearised
         value, objective = highs.getObjectiveValue(), document["objective"]
         if problem == "sequence":
