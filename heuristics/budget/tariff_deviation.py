@@ -18,7 +18,7 @@ _MOST_LINEARISATIONS = 30
 _RETREATS = 6
 
 
-class Design(NamedTuple):
+class TariffDesign(NamedTuple):
     """Capacities from the tariff with their best routing."""
 
     cost: float
@@ -89,7 +89,7 @@ class ConcaveCosts:
         return np.where(capacity > 0, sizes[choice], 0.0)
 
 
-def routed(problem: Budget, run: Run, capacity: Floats, gap: float = 1e-6) -> Design | None:
+def routed(problem: Budget, run: Run, capacity: Floats, gap: float = 1e-6) -> TariffDesign | None:
     """Route for least delay within given capacities. Returns None if no routing is found to fit."""
     routing = problem.routing_problem(capacity)
     if routing.obstacle:
@@ -103,7 +103,7 @@ def routed(problem: Budget, run: Run, capacity: Floats, gap: float = 1e-6) -> De
     if not np.isfinite(newton.delay):
         return None
     capacity = np.where(newton.load > 0, capacity, 0.0)
-    return Design(
+    return TariffDesign(
         float(problem.costs_of(capacity).sum()),
         newton.delay,
         capacity,

@@ -7,7 +7,7 @@ from trunkline.core.problems.budget import Budget
 from trunkline.core.problems.sizing import tariff_capacities
 from trunkline.core.run import Run
 from trunkline.heuristics.budget import concave
-from trunkline.heuristics.budget.tariff_deviation import ConcaveCosts, Design, routed
+from trunkline.heuristics.budget.tariff_deviation import ConcaveCosts, TariffDesign, routed
 from trunkline.heuristics.shared.newton import Newton
 
 _RESTART_AFTER = 150
@@ -21,7 +21,7 @@ class TariffSearch:
     def __init__(self, problem: Budget) -> None:
         self.problem, self._costs = problem, ConcaveCosts(problem)
         self._random = np.random.default_rng(problem.options.seed)
-        self._design: Design | None = None
+        self._design: TariffDesign | None = None
         self._moves, self._lowest, self._improved_at = 0, np.inf, 0
 
     def move(self, run: Run) -> None:
@@ -53,7 +53,7 @@ class TariffSearch:
         found = self._costs.local_minimum(lengths, problem.budget)
         return concave.loads_under(self._costs.landscape, lengths if found is None else found[0])
 
-    def _shaken_loads(self, design: Design) -> Floats | None:
+    def _shaken_loads(self, design: TariffDesign) -> Floats | None:
         """Return the loads once a few channels, or links, have another size or none."""
         capacity, random, link = design.capacity.copy(), self._random, self.problem.network.channel_link
         for channel in random.integers(len(capacity), size=random.integers(1, 4)):
@@ -71,7 +71,7 @@ class TariffSearch:
             newton.step()
         return newton.load
 
-    def _settle(self, run: Run, load: Floats) -> Design | None:
+    def _settle(self, run: Run, load: Floats) -> TariffDesign | None:
         """Size and route in turn while the delay falls."""
         problem, best = self.problem, None
         while not run.expired:
