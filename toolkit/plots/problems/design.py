@@ -114,4 +114,5 @@ def plot_materials(answer: Answer, *, count: int = 8, ax: Axes | None = None) ->
         Bar(f"{figure(row['count'])} × {figure(row['capacity'], 6)}", row["cost"], figure(row["cost"]))
         for row in sorted(rows, key=lambda row: -row["cost"])[:count]
     ]
-    return ranked_bars(ax, bars, "cost")
+    ranked_bars(ax, bars, "cost").set_ylim(max(len(bars), 4) - 0.4, -0.6)  # a lone bar stays a bar
+    return ax
