@@ -19,6 +19,7 @@ SEEDS = {
     "single-path": range(12),
     "budget": [*range(30), 45, 88, 114],  # the last three split a demand, or have a tiny one
     "multihour": range(15),
+    "design": range(15),
 }
 
 

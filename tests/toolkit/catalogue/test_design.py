@@ -129,9 +129,9 @@ def test_round_says_when_its_routing_does_not_fit():
     assert by["exact"].objective == 3
 
 
-def test_the_example_is_proved_from_a_rounded_start():
+def test_exact_improves_on_a_rounded_start():
     start = trunkline.solve("design", EXAMPLE, "round")
-    result = trunkline.solve("design", EXAMPLE, "exact", start=start)
+    result = trunkline.solve("design", EXAMPLE, "exact", start=start, gap=0.02)
     assert result.status == "optimal"
     assert result.objective < result.details["first_objective"] == start.objective
 

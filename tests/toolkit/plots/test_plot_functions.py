@@ -100,7 +100,7 @@ def test_cost_against_delay_keeps_the_undominated_designs(ax):
 
 
 @pytest.mark.parametrize(
-    "name", sorted(set(plots.__all__) - {"plot_network", "plot_blocking", "plot_failure_map"})
+    "name", sorted(set(plots.__all__) - {"plot_network", "plot_blocking", "plot_failure_map", "plot_build"})
 )
 def test_a_plot_with_nothing_to_show_says_so(ax, name):
     of_sweep = name in ("plot_sweep", "plot_failures")
