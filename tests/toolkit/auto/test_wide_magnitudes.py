@@ -9,7 +9,7 @@ import pytest
 from wide_cases import WIDE, shortcomings_of_auto
 
 import trunkline
-from trunkline.auto.modular.plan_walk import Walker, WeightedCuts, walk
+from trunkline.auto.modular.search.plan_walk import Walker, WeightedCuts, walk
 from trunkline.runner import THREAD_NAME
 
 FAULTS = Path(__file__).parents[2] / "faults"

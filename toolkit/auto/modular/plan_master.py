@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from trunkline.auto.modular.inequalities import Cuts
+from trunkline.auto.modular.cuts.metric import Cuts
 from trunkline.core.arrays import Floats, Ints
 from trunkline.core.problems.multihour import Multihour
 from trunkline.core.run import Run

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from trunkline.auto.modular.balancing import OVERLOADED
-from trunkline.auto.modular.cutsets import CutSets
-from trunkline.auto.modular.diving import FractionalPlan
-from trunkline.auto.modular.inequalities import Cuts, coarsened
+from trunkline.auto.modular.cuts.cutsets import CutSets
+from trunkline.auto.modular.cuts.metric import Cuts, coarsened
 from trunkline.auto.modular.plan_master import PlanMaster
+from trunkline.auto.modular.routing.balancing import OVERLOADED
+from trunkline.auto.modular.search.diving import FractionalPlan
 from trunkline.core.arrays import Floats, Ints
 from trunkline.core.run import Run
 from trunkline.models.solvers.linear import Status

@@ -10,10 +10,10 @@ from itertools import count
 
 import numpy as np
 
-from trunkline.auto.modular.balancing import Balancer
-from trunkline.auto.modular.diving import FractionalPlan
-from trunkline.auto.modular.inequalities import Cuts, MetricInequalities
-from trunkline.auto.modular.plan_search import PlanSearch
+from trunkline.auto.modular.cuts.metric import Cuts, MetricInequalities
+from trunkline.auto.modular.routing.balancing import Balancer
+from trunkline.auto.modular.search.diving import FractionalPlan
+from trunkline.auto.modular.search.plan_search import PlanSearch
 from trunkline.auto.multihour.bounding import Bounding
 from trunkline.auto.shared.sidecar import solve_beside
 from trunkline.core.problems.multihour import Multihour

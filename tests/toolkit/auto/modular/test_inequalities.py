@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from oracles import routings, seeds
 
 import trunkline
-from trunkline.auto.modular.inequalities import Cuts, MetricInequalities, coarsened, rounded
+from trunkline.auto.modular.cuts.metric import Cuts, MetricInequalities, coarsened, rounded
 
 
 @given(seeds)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.auto.modular.balancing import Balancer, shift_flows
+from trunkline.auto.modular.routing.balancing import Balancer, shift_flows
 from trunkline.core.arrays import Bools, Floats, Ints
 from trunkline.core.run import Run
 from trunkline.core.runtime.kernel import kernel

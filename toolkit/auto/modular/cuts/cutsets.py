@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.auto.modular.inequalities import Cuts, MetricInequalities, rounded
+from trunkline.auto.modular.cuts.metric import Cuts, MetricInequalities, rounded
 from trunkline.core.arrays import Bools, Floats, Ints
 from trunkline.core.runtime.kernel import inline_kernel, kernel
 

@@ -7,12 +7,12 @@ routing is tried only on plans that nothing yet rules out.
 
 import numpy as np
 
-from trunkline.auto.modular.balancing import OVERLOADED
-from trunkline.auto.modular.diving import FractionalPlan
-from trunkline.auto.modular.inequalities import Cuts, coarsened
-from trunkline.auto.modular.packing import Packer
-from trunkline.auto.modular.plan_walk import SLACK, Walker, WeightedCuts, walk
-from trunkline.auto.modular.rebuilding import rebuild
+from trunkline.auto.modular.cuts.metric import Cuts, coarsened
+from trunkline.auto.modular.routing.balancing import OVERLOADED
+from trunkline.auto.modular.routing.packing import Packer
+from trunkline.auto.modular.search.diving import FractionalPlan
+from trunkline.auto.modular.search.plan_walk import SLACK, Walker, WeightedCuts, walk
+from trunkline.auto.modular.search.rebuilding import rebuild
 from trunkline.core.arrays import Bools, Ints
 from trunkline.core.problems.purchasing import ROUNDING
 from trunkline.core.run import Run

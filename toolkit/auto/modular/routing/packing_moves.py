@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.auto.modular.balancing import Menu
+from trunkline.auto.modular.routing.balancing import Menu
 from trunkline.core.arrays import Bools, Floats, Index, Ints
 from trunkline.core.runtime.kernel import inline_kernel, kernel
 

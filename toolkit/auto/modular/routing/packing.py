@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from trunkline.auto.modular.balancing import Balancer, Menu, shift_flows
-from trunkline.auto.modular.packing_moves import Penalties, WholeHour, carry, relieve
+from trunkline.auto.modular.routing.balancing import Balancer, Menu, shift_flows
+from trunkline.auto.modular.routing.packing_moves import Penalties, WholeHour, carry, relieve
 from trunkline.core.arrays import Floats
 from trunkline.core.problems.purchasing import ROUNDING
 from trunkline.core.run import Run

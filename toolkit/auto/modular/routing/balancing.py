@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.auto.modular.inequalities import MetricInequalities
+from trunkline.auto.modular.cuts.metric import MetricInequalities
 from trunkline.core.arrays import Floats, Ints
 from trunkline.core.graph.pool import PathPool
 from trunkline.core.run import Run

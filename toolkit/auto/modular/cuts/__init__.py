@@ -1,0 +1,1 @@
+"""Inequalities that every feasible plan meets."""
