@@ -34,7 +34,16 @@ def why_unrelated(path: Path) -> str | None:
     """Return why a file named like the table of modules is something else, or None."""
     if table_name(path) != MODULES.name:
         return None
-    return why_no_price_list(lambda: parse_sheet(read_text(path, Findings()), str(path), MODULES))
+    return why_no_price_list(lambda: _sheet_to_judge(path))
+
+
+def _sheet_to_judge(path: Path) -> Sheet:
+    """Look past stray bytes and quotes, so that a damaged price list is refused and not just passed over."""
+    try:
+        return parse_sheet(read_text(path, Findings()), str(path), MODULES)
+    except InputError:
+        text = re.sub(r'[^\t\n -~]|"', "", "\n".join(load(path).decode("ascii", "ignore").splitlines()))
+        return parse_sheet(text, str(path), MODULES)
 
 
 def folder_settings(folder: Path, findings: Findings) -> dict[str, Any]:

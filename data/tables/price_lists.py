@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from trunkline.core.errors import InputError
 from trunkline.data.checking.draft import Findings, Table, quoted
@@ -9,6 +10,9 @@ from trunkline.data.checking.values import name_of
 from trunkline.data.tables.headers import find_header, header_cells
 from trunkline.data.tables.rows import Sheet, cell_at, is_number
 from trunkline.data.tables.schema import LINKS, MODULES
+
+#: Narrower than for other tables: here "all" is more likely to mean every link.
+_TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 
 
 def why_no_price_list(sheet_of: Callable[[], Sheet]) -> str | None:
@@ -46,15 +50,24 @@ def not_a_price_list(where: object, cause: str) -> str:
     return f"{where}: not read as a price list, since {cause}"
 
 
-def reject_unheaded_links(sheet: Sheet, modules: Table, links: Table, findings: Findings) -> None:
-    """Refuse rows that name their links under another header: each would be offered to every link."""
-    if "link" in modules.columns or not modules:
-        return
+def offers_in(sheet: Sheet, modules: Table, links: Table, findings: Findings) -> Table:
+    """Return a price list without a last row of totals, and refuse one whose links are under another header.
+
+    Either would offer modules that are not on sale.
+    """
+    if not modules:
+        findings.notes.append(f"{modules.file} lists no modules")
+        return modules
     given = links.columns.get("id") or [f"L{row + 1}" for row in range(len(links))]
     ids = {name for name in map(name_of, given) if name and not is_number(name)}
     rows = [sheet.rows[row - 1] for row in modules.rows]
-    for i in range(max(map(len, rows))):
+    if len(rows) > 1 and any(_TOTAL.fullmatch(str(cell)) and cell not in ids for cell in rows[-1]):
+        findings.notes.append(f"{sheet.file}: skipped as a total: row {modules.rows[-1]}")
+        columns = {name: column[:-1] for name, column in modules.columns.items()}
+        modules, rows = replace(modules, rows=modules.rows[:-1], columns=columns), rows[:-1]
+    for i in range(0 if "link" in modules.columns else max(map(len, rows))):
         if (names := {name_of(cell_at(row, i)) for row in rows} - {""}) and names <= ids:
             findings.faults.append(
                 f"{sheet.file}: column {i + 1} holds ids of links: name it 'link', or remove it"
             )
+    return modules

@@ -10,7 +10,7 @@ from trunkline.data.tables.headerless import headerless_table
 from trunkline.data.tables.headers import find_header, no_header
 from trunkline.data.tables.listed import listed_table
 from trunkline.data.tables.matrices import matrix_nodes
-from trunkline.data.tables.price_lists import reject_unheaded_links
+from trunkline.data.tables.price_lists import offers_in
 from trunkline.data.tables.rows import Sheet, is_marked
 from trunkline.data.tables.schema import SCHEMAS, Schema
 from trunkline.data.text.numerals import decimal_marks
@@ -43,9 +43,7 @@ def draft_of_sheets(
     if failed & {"nodes", "links"}:
         findings.stop_at_faults()  # the others cannot be checked without these
     if "modules" in tables:
-        reject_unheaded_links(sheets["modules"], tables["modules"], tables["links"], findings)
-        if not tables["modules"]:
-            findings.notes.append(f"{tables['modules'].file} lists no modules")
+        tables["modules"] = offers_in(sheets["modules"], tables["modules"], tables["links"], findings)
     nodes, demands = (
         get("nodes") or matrix_nodes(get("links")),
         [tables["demands"]] if "demands" in tables else [],

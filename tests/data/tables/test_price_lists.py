@@ -34,6 +34,7 @@ def read(folder, modules=PRICES, links=LINKS):
     "text",
     [
         PRICES,
+        PRICES + "Total,11000,50,2\n",
         "Price list\n\nLink ID;Size (Gbps);Price (EUR);Price (EUR/km)\n;1;50,0;-\nnorth;10;;2,00\n",
         "name,link,module size,module cost,cost per km\nGE,,1G,50,0\nXGE,north,10 Gbit/s,0,2\n",
         "module,link,capacity,unit,cost/km,cost\nGE,,1000,Mbps,,50\nXGE,north,10,Gbps,2,\n",
@@ -67,6 +68,8 @@ def test_design_buys_from_it_and_pays_the_links_costs(tmp_path):
         (",1000,", ",,", "row 2: capacity is missing"),
         ("50", "-50", "row 2: cost must not be negative"),
         ("50", "", "row 2: the module has neither cost nor cost_per_length"),
+        ("north", '"north', "modules.csv, row 3: a stray or unclosed quote"),
+        ("north", "north\0", "modules.csv"),
         ("link,", "id,", "column 1 holds ids of links: name it 'link'"),
         ("cost,", "cost (EUR/Gbps),", "cost is in 'EUR/Gbps', but must be that of one module"),
     ],
