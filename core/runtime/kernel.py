@@ -27,6 +27,16 @@ def inline_kernel(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", nogil=True, error_model="numpy")(function))
 
 
+def inner_kernel(function: Function) -> Function:
+    """Compile a step that only kernels call, and that neither makes nor returns an array.
+
+    It then needs no way in from Python and counts no references. Where large tuples of arrays are passed, those two
+    take most of the time to compile, and much of the time to run.
+    """
+    bare: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, numba.njit(nogil=True, error_model="numpy", **bare)(function))
+
+
 @kernel
 def start_numba() -> None:
     """Do nothing. The first call of any kernel makes Numba load its own tables, which takes a while."""

@@ -27,7 +27,7 @@ from trunkline.core.runtime.clock import CLOCK
 from trunkline.core.runtime.fingerprints import describe_function, describe_type, digest
 
 _CHECKSUM_BYTES = 32
-_DECORATORS = (b"@kernel", b"@inline_kernel")
+_DECORATORS = (b"@kernel", b"@inline_kernel", b"@inner_kernel")
 #: How Numba names the files of its own cache, which earlier releases used.
 _NUMBA_FILE = re.compile(r".+-\d+\.py\d+\w*(\.nbi|\.\d+\.nbc)")
 
