@@ -156,7 +156,7 @@ class DesignModel(PyomoFormulation):
     def solution(self) -> Solution:
         problem, values = self.problem, values_of(self.routing)
         if self.relaxation:
-            return in_whole_grains(problem, self.flows.solution(values))
+            return in_whole_grains(self.flows.solution(values), problem.flow, problem.grain)
         counts = self._counts()
         capacity = problem.capacity_with(counts)
         if problem.routing == "split":  # a trickle over an unbuilt link must not build it
@@ -164,7 +164,7 @@ class DesignModel(PyomoFormulation):
             values[unbuilt & (values < 1e-6 * self.flows.amount[self.flows.owner])] = 0.0
         else:
             values = np.round(values)
-        routes = in_whole_grains(problem, self.flows.solution(values))
+        routes = in_whole_grains(self.flows.solution(values), problem.flow, problem.grain)
         # The solver's tolerance must not pass for capacity, and a user's constraint may ask for spare modules.
         peak = problem.peaks(problem.hourly_loads(routes))
         short = peak > capacity[problem.network.forward_channel] * (1 + TOLERANCE / 2)

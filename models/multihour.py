@@ -100,7 +100,7 @@ class ProblemMultihour(PyomoFormulation):
     def solution(self) -> Solution:
         values = values_of(self.routing)
         if self.relaxation:  # each demand takes the path that has most of it
-            return in_whole_grains(self.problem, self.flows.solution(values))
+            return in_whole_grains(self.flows.solution(values), self.problem.flow, self.problem.grain)
         routes = self.flows.solution(np.round(values))
         # The solver's tolerance must not pass for capacity, and a user's constraint may ask for spare modules.
         needed = self.problem.modules_for(self.problem.hourly_loads(routes).max(axis=0))

@@ -14,7 +14,6 @@ from trunkline.core.errors import InputError, InvalidSolutionError, some
 from trunkline.core.options import Options
 from trunkline.core.problems import checks
 from trunkline.core.problems.base import Description, Obstacle
-from trunkline.core.problems.overload import proven_overload
 from trunkline.core.problems.price_list import PriceList
 from trunkline.core.problems.purchasing import ROUNDING, Purchasing, loads_table
 from trunkline.core.result import Result
@@ -249,11 +248,6 @@ class Design(Purchasing):
         return Purchased(routes.demand, routes.paths, routes.flow, counts=counts)
 
     @cached_property
-    def most_capacity(self) -> Floats:
-        """The most capacity that each channel can have, which may be infinite."""
-        return self.installed + self.by_channel(self.prices.largest)
-
-    @cached_property
     def obstacle(self) -> Obstacle | None:
         if cut_off := super().obstacle:
             return cut_off
@@ -288,9 +282,6 @@ class Design(Purchasing):
                 distances(np.where(limit > limits[count - 1], 1.0, np.inf))
             )
         return wide
-
-    def overload_from(self, lengths: Floats) -> Mapping[str, Any]:
-        return proven_overload(self, self.most_capacity, lengths, 1.0, self.hour)
 
     def bound_from(self, prices: Floats) -> PricedBound:
         """Σ demand × distance under its hour's prices, and for each link the least of its costs less its prices' worth.

@@ -1,17 +1,19 @@
 """What the problems that buy modules have in common: hours, installed capacity and a price list."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from trunkline.core.arrays import Bools, Floats
+from trunkline.core.arrays import Bools, Floats, Ints
 from trunkline.core.case import Case
 from trunkline.core.errors import InputError, InvalidSolutionError
 from trunkline.core.options import Options, Parameter
 from trunkline.core.problems import checks
 from trunkline.core.problems.base import Description, Problem, number_labels
+from trunkline.core.problems.overload import proven_overload
 from trunkline.core.problems.price_list import PriceList
 from trunkline.core.result import Result
 from trunkline.core.solution import Solution
@@ -87,10 +89,13 @@ class Purchasing(Problem):
         formula = 2 * termination + rate * np.nan_to_num(links.length) / KM_A_MILE
         return np.where(missing, formula, links.module_cost)
 
-    def hourly_loads(self, solution: Solution) -> Floats:
-        """Return the hours × channels matrix of loads."""
+    def hourly_loads(self, solution: Solution, hour: Ints | None = None) -> Floats:
+        """Return the hours × channels matrix of loads. Demands that are not the problem's bring their ``hour``."""
         paths, channels = solution.paths, self.network.channel_count
-        row = np.repeat(self.hour[solution.demand], paths.hops) * channels + paths.channels
+        row = (
+            np.repeat((self.hour if hour is None else hour)[solution.demand], paths.hops) * channels
+            + paths.channels
+        )
         load = np.bincount(row, np.repeat(solution.flow, paths.hops), len(self.hours) * channels)
         return load.reshape(len(self.hours), channels)
 
@@ -122,6 +127,14 @@ class Purchasing(Problem):
             if isinstance(hour, str) and loads.get(hour, -1.0) >= description.load[c] * (1 - ROUNDING):
                 peak_hour[c] = hour
         return replace(description, links={**description.links, "peak_hour": peak_hour})
+
+    @cached_property
+    def most_capacity(self) -> Floats:
+        """The most capacity that each channel can have, which may be infinite."""
+        return self.installed + self.by_channel(self.prices.largest)
+
+    def overload_from(self, lengths: Floats) -> Mapping[str, Any]:
+        return proven_overload(self, self.most_capacity, lengths, 1.0, self.hour)
 
     @property
     def priced_hours(self) -> Sequence[str]:

@@ -154,6 +154,11 @@ class Program:
         return bool(self.highs.getInfo().primal_solution_status == _HAS_SOLUTION)
 
     @property
+    def iterations(self) -> int:
+        """The simplex iterations of the last solve."""
+        return int(self.highs.getInfo().simplex_iteration_count)
+
+    @property
     def objective(self) -> float:
         return float(self.highs.getObjectiveValue())
 

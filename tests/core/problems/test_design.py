@@ -217,5 +217,5 @@ def test_the_right_prices_prove_the_fractional_optimum():
 )
 def test_rounding_gives_exact_multiples_and_favours_the_path_that_lost_most(routing, flows):
     problem = trunkline.problem("design", triangle(7, bandwidth=0.1), routing=routing)
-    rounded = in_whole_grains(problem, solution_of(problem, routed(0.23, 0.47)))
+    rounded = in_whole_grains(solution_of(problem, routed(0.23, 0.47)), problem.flow, problem.grain)
     assert sorted(rounded.flow) == flows and rounded.paths.hops[rounded.flow.argmax()] == 2
