@@ -1,0 +1,1 @@
+"""The Lagrangean relaxation that prices flow conservation and cuts, and leaves each link to itself."""
