@@ -1,0 +1,1 @@
+"""The lower end of the gap."""

@@ -1,0 +1,171 @@
+"""Raises the bound in two ways, and gives most time to the one that leads.
+
+The tree in the purchases alone is fast, and sees the rounding of modules. The Lagrangean relaxation is slower, and sees
+set-ups, routing costs, and that a demand needs all of a module to use any of it.
+"""
+
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from trunkline.auto.modular.bounds.root import Root
+from trunkline.auto.modular.cuts.columns import Columns
+from trunkline.auto.modular.lagrange.splitting import Splitting
+from trunkline.auto.modular.lagrange.volume import Volume, iteration_work
+from trunkline.auto.modular.routing.fitting import Fitter
+from trunkline.auto.modular.search.diving import FractionalPlan
+from trunkline.auto.modular.traffic import Incumbent
+from trunkline.auto.modular.tree.explorer import Explorer
+from trunkline.core.arrays import Ints
+from trunkline.core.run import Run
+from trunkline.core.solution import Solution
+
+_PLUNGE = 0.25
+#: The Lagrangean relaxation needs time for this many iterations.
+_LEAST_ITERATIONS = 2000
+#: There is no tree for more columns than this.
+_MOST_COLUMNS = 6000
+#: The seconds of work in a prover's turn, and those that the tree has to itself, unless the relaxation is known to
+#: matter.
+_TURN, _HEAD_START = 0.05, 0.5
+
+
+@dataclass(eq=False)
+class _Prover:
+    """The ``steps`` of one way to raise a ``bound``. ``trail`` holds its work and bound after each turn."""
+
+    steps: Iterator[None]
+    bound: Callable[[], float]
+    trail: list[tuple[float, float]] = field(default_factory=lambda: [(0.0, 0.0)])
+
+    @property
+    def work(self) -> float:
+        return self.trail[-1][0]
+
+    @property
+    def promise(self) -> float:
+        """The bound, and three times what it gained while the work last doubled."""
+        earlier = next(bound for work, bound in reversed(self.trail) if work <= 0.5 * self.work)
+        return self.bound() + 3 * (self.bound() - earlier)
+
+
+class Bounding:
+    """``bound`` holds for every design, and ``best`` is the cheapest that this knows of.
+
+    ``guide`` is the Lagrangean relaxation, once it is fit to guide a search. The tree is ``rooted`` once its first
+    cuts are made, and ``branching`` until it can do no more.
+    """
+
+    def __init__(
+        self, relaxation: FractionalPlan, columns: Columns, first: Incumbent, gap: float, seed: int
+    ) -> None:
+        self._random, self._traffic, self._columns = np.random.default_rng(seed), columns.traffic, columns
+        self.explorer = Explorer(
+            columns, Fitter(relaxation.balancer.copy(), self._random), gap, self._random, self._keep
+        )
+        self.master, self.root = self.explorer.master, Root(self.explorer, relaxation)
+        self.volume: Volume | None = None
+        self.guide: Volume | None = None
+        self._splitting: Splitting | None = None
+        self._provers: list[_Prover] = []
+        self.branching = self._traffic.problem.prices.rule != "fractional" and len(columns) <= _MOST_COLUMNS
+        self.rooted, self.finished = not self.branching, False
+        self.adopt(first)
+        self.master.restart(np.zeros(len(columns)), columns.high)
+
+    @property
+    def work(self) -> float:
+        parts = self.explorer, self.explorer.fitter, self.volume
+        return sum(part.work for part in parts if part)
+
+    @property
+    def bound(self) -> float:
+        return max(self.master.bound, self._relaxed_bound())
+
+    def hopes(self) -> list[Ints]:
+        """Hand over the plans that the bound has lately pointed to, and that are not yet routed."""
+        plans = self._splitting.plans[-2:] if self._splitting else []
+        if self._splitting:
+            self._splitting.plans.clear()
+        if self.explorer.misfit is not None and not self.branching:
+            plans.append(self.explorer.misfit)
+            self.explorer.misfit = None
+        return plans
+
+    def _relaxed_bound(self) -> float:
+        relaxed = self._splitting or self.volume
+        return self._columns.rounded_up(relaxed.bound) if relaxed else 0.0
+
+    def _keep(self, routes: Solution) -> None:
+        design = self._traffic.sized(routes)
+        if design.cost < self.best.cost * (1 - 1e-12):
+            self.adopt(design)
+
+    def adopt(self, design: Incumbent) -> None:
+        """Take a design as the best."""
+        self.best, self.master.ceiling = design, design.cost
+        if self._splitting:
+            self._splitting.ceiling = design.cost
+
+    def prove(self, run: Run) -> Iterator[None]:
+        """Work until the bound can rise no further by these means, yielding now and then."""
+        problem, provers = self._traffic.problem, self._provers
+        affordable = iteration_work(self._columns) * _LEAST_ITERATIONS < max(run.seconds, 10.0)
+        if matters := affordable and (problem.routing_cost.any() or problem.prices.setup.any()):
+            yield from self._relax(run)
+        if self.branching:
+            provers.append(_Prover(self._branch(run), lambda: self.master.bound))
+            while provers and not matters and (provers[0].work < _HEAD_START or not self.rooted):
+                if not (yield from self._turn(provers[0])):
+                    provers.clear()
+        if affordable:
+            provers.append(_Prover(self._split(run), self._relaxed_bound))
+        while provers and not run.expired:
+            prover = min(provers, key=lambda one: one.work / self._share_of(one))
+            if not (yield from self._turn(prover)):
+                provers.remove(prover)
+        self.finished = True
+
+    @property
+    def promise(self) -> float:
+        """What the bound may come to if the provers go on as they have; infinite while it is too early to tell."""
+        promises = (prover.promise if prover.work > _HEAD_START else np.inf for prover in self._provers)
+        return max(self.bound, *promises) if self._provers else self.bound if self.finished else np.inf
+
+    def _share_of(self, prover: _Prover) -> float:
+        return 1.0 if prover.bound() >= self.bound else 0.5 if prover.promise > self.bound else 0.03
+
+    def _turn(self, prover: _Prover) -> Generator[None, None, bool]:
+        """Give a prover a turn. Returns whether it has more to do."""
+        begun, more = self.work, False
+        for _ in prover.steps:
+            yield
+            if more := self.work - begun >= _TURN:
+                break
+        prover.trail.append((prover.work + self.work - begun, prover.bound()))
+        return more
+
+    def _branch(self, run: Run) -> Iterator[None]:
+        yield from self.root.cut(run)
+        self.rooted = True
+        for _ in self.explorer.explore(run, _PLUNGE):
+            if self.master.floor <= self.master.bound < self.master.ceiling:
+                break
+            yield
+        self.branching = False
+
+    def _relax(self, run: Run) -> Iterator[None]:
+        self.volume = Volume(self._columns)
+        yield from self.volume.ascend(run, self.best.cost, 0.1)
+        if self.volume.bound > 0.98 * self.master.bound:
+            self.guide = self.volume
+
+    def _split(self, run: Run) -> Iterator[None]:
+        if self.volume is None:
+            yield from self._relax(run)
+        assert self.volume is not None
+        yield from self.volume.ascend(run, self.best.cost, 0.015, self.explorer.separator)
+        self._splitting = Splitting(self.volume)
+        self._splitting.ceiling = self.best.cost
+        yield from self._splitting.prove(run)
