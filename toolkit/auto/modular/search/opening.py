@@ -1,0 +1,41 @@
+"""Dives from the Lagrangean relaxation: opens the links that it uses most, closes the least used, and repeats."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from trunkline.auto.modular.lagrange.ascent import USE
+from trunkline.auto.modular.lagrange.volume import Volume
+from trunkline.core.arrays import Bools, Ints
+from trunkline.core.run import Run
+
+#: A link counts as unused, or as sure to be used, this near to 0 or 1.
+_UNUSED, _SURE = 0.02, 0.1
+#: The iterations between two rounds, and the share of the links in doubt that a round opens, and that it may close.
+_ITERATIONS, _SHARE = 40, 0.12
+
+
+def choose_steps(
+    volume: Volume, run: Run, plan: Ints, free: Bools, random: np.random.Generator
+) -> Generator[None, None, Ints]:
+    """Keep ``plan`` outside the ``free`` links, and return each link's step, or 1 for any modules that it counts."""
+    stepwise = volume.columns.layout.stepwise
+    top = np.where(stepwise, volume.top, np.minimum(volume.top, 1))
+    low = np.where(free, 0, np.minimum(plan, top))
+    high = np.where(free | (~stepwise & (low > 0)), volume.top, low)
+    high[(low == 0) & (volume.use < 1e-3)] = 0
+    noise, ascent = 0.2 * random.random(), volume.within(volume.root, low, high, _ITERATIONS)
+    while not run.expired:
+        ascent = volume.within(ascent, low, high, _ITERATIONS)
+        use = ascent.choices[USE] * (low < np.minimum(top, high))
+        used = np.flatnonzero(use > _UNUSED)
+        if not len(used):
+            break
+        order = used[np.argsort(use[used] + noise * random.random(len(used)))]
+        up = np.union1d(order[-1 - int(_SHARE * len(used)) :], used[use[used] > 1 - _SURE])
+        down = np.setdiff1d(order[: int(_SHARE * len(used))], up)
+        down = down[use[down] < 0.3]
+        low[up] += 1
+        high[down], ascent.choices[USE, up] = low[down], 0.0
+        yield
+    return low
