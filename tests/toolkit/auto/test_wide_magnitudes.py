@@ -10,6 +10,7 @@ from wide_cases import WIDE, shortcomings_of_auto
 
 import trunkline
 from trunkline.auto.modular.search.plan_walk import Walker, WeightedCuts, walk
+from trunkline.auto.modular.steps import Steps
 from trunkline.runner import THREAD_NAME
 
 FAULTS = Path(__file__).parents[2] / "faults"
@@ -72,11 +73,18 @@ def test_no_search_outlives_the_time_limit():
 
 
 def test_a_walk_sheds_any_number_of_modules():
-    rows = WeightedCuts(np.zeros((2, 1), np.float32), np.ones(1), np.ones(1), np.zeros(1, np.int64))
-    walker = Walker(
-        np.array([10**14, 3]), np.array([1e-9, 1e-30]), np.zeros(2, np.int64), np.zeros(2, np.int64)
+    rows = WeightedCuts(np.zeros((2, 1)), np.ones(1), np.ones(1), np.zeros(1, np.int64))
+    cost = np.array([1e-9, 1e-30])
+    steps = Steps(
+        np.array([0, 2, 4]),
+        np.array([0.0, 1, 0, 1]),
+        np.kron(cost, [0, 1]),
+        np.ones(2, np.int64),
+        np.ones(2),
+        cost,
     )
-    assert walk(rows, 1, walker, 1.0, 0, 0)[1] and 0.99e9 < walker.modules[0] <= 1e9
+    walker = Walker(np.array([10**14, 3]), steps, np.zeros(2, np.int64), np.zeros(2, np.int64))
+    assert walk(rows, 1, walker, 1.0, 0, 0)[1] and 0.99e9 < walker.plan[0] <= 1e9
 
 
 def test_modules_too_small_to_count_are_refused():

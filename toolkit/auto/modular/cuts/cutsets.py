@@ -1,14 +1,15 @@
-"""Finds cut-set and partition inequalities that a fractional module plan breaks, or nearly."""
+"""Finds cut-set and partition inequalities that a fractional plan breaks once they are rounded, or nearly."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.auto.modular.cuts.metric import Cuts, MetricInequalities, rounded
+from trunkline.auto.modular.cuts.columns import Columns
+from trunkline.auto.modular.cuts.metric import Cuts, metric_cuts
 from trunkline.core.arrays import Bools, Floats, Ints
 from trunkline.core.runtime.kernel import inline_kernel, kernel
 
-_MOST_SETS = 600
+_MOST_SETS, _RECENT_SETS = 400, 150
 
 
 class _NodeSet(NamedTuple):
@@ -26,59 +27,81 @@ class _NodeSet(NamedTuple):
 
 
 class CutSets:
-    """Searches sets of nodes by a quick estimate; the inequalities themselves come from ``MetricInequalities``."""
+    """Searches sets of nodes by a quick estimate; the inequalities themselves are metric ones."""
 
-    def __init__(self, inequalities: MetricInequalities, module: float, seed: int) -> None:
-        self._inequalities, self._module, self._random = inequalities, module, np.random.default_rng(seed)
-        network = self._network = inequalities.problem.network
-        nodes = network.node_count
-        self._shared = network.kind.count("shared") * 2 > len(network.kind)
-        self._traffic = np.zeros((nodes, nodes, len(inequalities.amount)))
-        np.add.at(
-            self._traffic,
-            (inequalities.requests[:, 0], inequalities.requests[:, 1]),
-            inequalities.amount.T / module,
-        )
+    def __init__(self, columns: Columns, random: np.random.Generator) -> None:
+        self._columns, self._traffic, self._random = columns, columns.traffic, random
+        traffic = self._traffic
+        network = self._network = traffic.network
+        nodes, shared = network.node_count, network.kind.count("shared")
+        self._shared = 2 * shared > len(network.kind)
+        self._plain = traffic.problem.all_paths and shared in (0, len(network.kind))
+        self._between = np.zeros((nodes, nodes, len(traffic.amount)))
+        np.add.at(self._between, (traffic.requests[:, 0], traffic.requests[:, 1]), traffic.amount.T)
         if self._shared:  # both directions compete for the links that leave a set
-            self._traffic = self._traffic + self._traffic.transpose(1, 0, 2)
-        self._seen: set[bytes] = set()
+            self._between = self._between + self._between.transpose(1, 0, 2)
+        self._unmet = self._between - self._by_ends(traffic.installed)[:, :, None]
         self._sets = np.zeros((0, nodes), bool)
 
-    def separate(self, modules: Floats, walks: int) -> Cuts:
-        """Return rounded inequalities, not returned before, that are likely to be tight near ``modules``."""
-        network = self._network
-        supply = np.zeros((network.node_count, network.node_count))
-        capacity = self._inequalities.problem.capacity_with(modules) / self._module
-        np.add.at(supply, (network.arc_tail, network.arc_head), capacity[network.arc_channel] + 1e-9)
-        sets, slack = _walk(supply, self._traffic, walks, int(self._random.integers(2**31)))
-        if self._shared:
-            sets ^= sets[:, :1]
-        sets, first = np.unique(sets, axis=0, return_index=True)
-        sets = sets[np.argsort(slack[first], kind="stable")]
-        self._sets = sets[:150]
-        return self._cuts(sets[:, network.arc_tail] & ~sets[:, network.arc_head])
+    def _by_ends(self, values: Floats) -> Floats:
+        """Add up one value a link over the arcs from each node to each other."""
+        network, nodes = self._network, self._network.node_count
+        own = values[network.channel_link[network.arc_channel]]
+        return np.bincount(network.arc_tail * nodes + network.arc_head, own, nodes**2).reshape(nodes, nodes)
+
+    def separate(self, x: Floats, walks: int) -> Cuts:
+        """Return the inequalities of sets that have little to spare at ``x``, counted in one of its module sizes."""
+        columns, network, random = self._columns, self._network, self._random
+        capacity = columns.layout.capacity
+        used = np.flatnonzero((x > 1e-6) & (capacity > 0))
+        size, supply = 2 * self._traffic.problem.prices.most, x * columns.opening
+        if len(used) and random.random() < 0.85:
+            size = capacity[random.choice(used)]
+            whole = np.floor(capacity / size + 1e-9)
+            supply = x * (whole + np.clip((capacity / size - whole) / random.uniform(0.01, 1), 0.0, 1.0))
+        supply = self._by_ends(columns.by_link(supply) + 1e-9)
+        sets, slack, keys = _walk(
+            supply, self._unmet / size, walks // (2 - self._shared), int(random.integers(2**31))
+        )
+        if not self._shared:  # a walk keeps to small sets, so what enters them is sought apart
+            entering = np.ascontiguousarray(self._unmet.transpose(1, 0, 2)) / size
+            inner, more, others = _walk(
+                supply.T.copy(), entering, walks - walks // 2, int(random.integers(2**31))
+            )
+            sets, slack, keys = np.vstack([sets, ~inner]), np.r_[slack, more], np.r_[keys, ~others]
+        first = np.unique(np.minimum(keys, ~keys) if self._shared else keys, return_index=True)[1]
+        sets = sets[first[np.argsort(slack[first], kind="stable")[:_MOST_SETS]]]
+        self._sets = np.concatenate([sets[: _RECENT_SETS // 2], self._sets])[:_RECENT_SETS]
+        weights = self._weights(sets[:, network.arc_tail] & ~sets[:, network.arc_head])
+        return metric_cuts(self._traffic, weights, _leaving(self._between, sets) if self._plain else None)
 
     def partitions(self, count: int) -> Cuts:
         """Return the inequalities of partitions made by laying two or three recent sets over each other."""
-        if not len(self._sets):
-            return self._cuts(np.zeros((0, len(self._network.arc_tail)), bool))
         tail, head = self._sets[:, self._network.arc_tail], self._sets[:, self._network.arc_head]
         leaving, crossing = tail & ~head, tail != head
-        one, two, three = self._random.integers(len(leaving), size=(3, 8 * count))
+        one, two, three = self._random.integers(len(leaving) or 1, size=(3, 3 * count * (len(leaving) > 0)))
         overlap = (crossing[one] & crossing[two]).any(axis=1)  # otherwise the sum of two cut-sets says more
         arcs = leaving[one] | leaving[two] | (leaving[three] & (self._random.random(len(one)) < 0.3)[:, None])
-        return self._cuts(arcs[overlap])
+        return metric_cuts(self._traffic, self._weights(arcs[overlap][:count]))
 
-    def _cuts(self, arcs: Bools) -> Cuts:
-        weights = np.zeros((len(arcs), self._network.channel_count), bool)
-        rows, which = np.nonzero(arcs)
-        weights[rows, self._network.arc_channel[which]] = True
-        fresh: list[int] = []
-        for row, key in enumerate(map(bytes, np.packbits(weights, axis=1))):
-            if key not in self._seen and len(fresh) < _MOST_SETS:
-                self._seen.add(key)
-                fresh.append(row)
-        return rounded(self._inequalities.cuts(weights[fresh].astype(float)))
+    def _weights(self, arcs: Bools) -> Floats:
+        weights, (rows, which) = np.zeros((len(arcs), self._network.channel_count)), np.nonzero(arcs)
+        weights[rows, self._network.arc_channel[which]] = 1.0
+        return weights
+
+
+@kernel
+def _leaving(between: Floats, sets: Bools) -> Floats:
+    """Return the most that any hour of ``between[a, b, h]`` sends out of each set."""
+    most, hourly = np.empty(len(sets)), np.empty(between.shape[2])
+    for row in range(len(sets)):
+        hourly[:] = 0.0
+        for a in range(len(between)):
+            for b in range(len(between) if sets[row, a] else 0):
+                for h in range(0 if sets[row, b] else len(hourly)):
+                    hourly[h] += between[a, b, h]
+        most[row] = hourly.max()
+    return most
 
 
 @inline_kernel
@@ -104,10 +127,11 @@ def _flip(supply: Floats, traffic: Floats, group: _NodeSet, node: int, sign: int
 
 
 @inline_kernel
-def _next_node(group: _NodeSet, size: int, capacity: float, free_at: Ints, step: int, noise: float) -> int:
-    """Return the node whose joining or quitting leaves least of the set's ``capacity`` spare, with noise; or -1.
+def _next_node(group: _NodeSet, size: int, free_at: Ints, step: int, noise: Floats, rounding: float) -> int:
+    """Return the node whose joining or quitting leaves least capacity spare, with its ``noise``; or -1.
 
     Only a neighbour may join, no node moves before its step ``free_at``, and neither side may become empty.
+    What rounding adds to the demand counts at the share ``rounding``.
     """
     inside, demand, capacity_gain, demand_gain, touches = group
     chosen, least = -1, np.inf
@@ -118,36 +142,45 @@ def _next_node(group: _NodeSet, size: int, capacity: float, free_at: Ints, step:
         worst = 0.0
         for h in range(len(demand)):
             worst = max(worst, demand[h] + sign * demand_gain[node, h])
-        spare = capacity + sign * capacity_gain[node] - worst + noise * np.random.random()
+        spare = sign * capacity_gain[node] - worst - rounding * (np.ceil(worst - 1e-7) - worst) + noise[node]
         if spare < least:
             chosen, least = node, spare
     return chosen
 
 
 @kernel
-def _walk(supply: Floats, traffic: Floats, walks: int, seed: int) -> tuple[Bools, Floats]:
+def _walk(supply: Floats, traffic: Floats, walks: int, seed: int) -> tuple[Bools, Floats, Ints]:
     """Grow and shrink sets toward little spare capacity. Returns those with under a module to spare, and how much.
 
     ``supply[a, b]`` is the capacity from node to node, and ``traffic[a, b, h]`` an hour's demand, both in modules.
+    Each set also gets a hash, whose bits are the opposite of its complement's.
     """
     np.random.seed(seed)
-    nodes, length = len(supply), 2 * len(supply)
-    found, slacks, count = np.zeros((walks * length, nodes), np.bool_), np.empty(walks * length), 0
+    nodes, length, count = len(supply), 2 * len(supply), 0
+    found, slacks = np.zeros((walks * length, nodes), np.bool_), np.empty(walks * length)
+    keys, marks, noise = np.empty(walks * length, np.int64), np.empty(nodes, np.int64), np.empty(nodes)
+    marks[0] = -1
+    for node in range(1, nodes):
+        marks[node] = np.random.randint(2**62)
+        marks[0] ^= marks[node]
     for walk in range(walks):
         group, size, capacity, free_at = _empty_set(supply, traffic), 0, 0.0, np.zeros(nodes, np.int64)
-        node, noise, tenure = (walk + seed) % nodes, 2 * np.random.random(), 2 + np.random.randint(nodes)
+        node, tenure, key = (walk + seed) % nodes, 2 + np.random.randint(nodes), 0
+        loudness, rounding = 2 * np.random.random() ** 2, np.random.random()
+        for other in range(nodes):
+            noise[other] = loudness * np.random.random()
         for step in range(length):
             sign = -1 if group.inside[node] else 1
-            size, free_at[node] = size + sign, step + tenure
-            capacity += sign * group.capacity_gain[node]
+            size, free_at[node], key = size + sign, step + tenure, key ^ marks[node]
+            capacity, noise[node] = capacity + sign * group.capacity_gain[node], loudness * np.random.random()
             _flip(supply, traffic, group, node, sign)
             peak = group.demand.max()
-            slacks[count] = capacity - np.ceil(peak - 1e-7)
-            if slacks[count] < 0.7 and peak > 1e-7:
+            slacks[count], keys[count] = capacity - np.ceil(peak - 1e-12), key
+            if slacks[count] < 0.7 and peak > 1e-12:
                 for other in range(nodes):
                     found[count, other] = group.inside[other]
                 count += 1
-            node = _next_node(group, size, capacity, free_at, step, noise)
+            node = _next_node(group, size, free_at, step, noise, rounding)
             if node < 0:
                 break
-    return found[:count], slacks[:count]
+    return found[:count], slacks[:count], keys[:count]

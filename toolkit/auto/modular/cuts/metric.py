@@ -1,4 +1,4 @@
-"""Metric inequalities: what any module plan must satisfy, whatever the routing.
+"""Metric inequalities: what any plan must satisfy, whatever the routing.
 
 Give each channel a weight w ≥ 0. In every hour, the demands' shortest distances under w, times their sizes,
 cannot add up to more than Σ w × capacity. Cut-set and partition inequalities are the cases of weights 0 and 1.
@@ -8,19 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from trunkline.auto.modular.traffic import MergedTraffic
 from trunkline.core.arrays import Floats, Ints
-from trunkline.core.graph.candidates import Candidates
-from trunkline.core.graph.router import Router
-from trunkline.core.problems.multihour import Multihour
+from trunkline.core.graph.dijkstra import Graph
 from trunkline.core.problems.purchasing import ROUNDING
-from trunkline.core.runtime.kernel import kernel
+from trunkline.core.runtime.kernel import inline_kernel, kernel
 
 #: Right-hand sides are eased by this share, so that rounding noise can never round one up.
-_EASE = 2 * ROUNDING
+EASE = 2 * ROUNDING
+_LEVELS = np.array([1, 2, 3, 4, 6])
 
 
 class Cuts(NamedTuple):
-    """The inequalities ``matrix @ modules >= sides``, each scaled to a largest coefficient of 1."""
+    """The inequalities ``matrix @ x >= sides``. For metric ones, ``x`` is the capacity that each link buys."""
 
     matrix: Floats
     sides: Floats
@@ -29,81 +29,89 @@ class Cuts(NamedTuple):
     def join(cls, *parts: "Cuts") -> "Cuts":
         return cls(np.concatenate([p.matrix for p in parts]), np.concatenate([p.sides for p in parts]))
 
-    def slack(self, modules: Floats | Ints) -> Floats:
-        return self.matrix @ modules - self.sides
+    def slack(self, x: Floats) -> Floats:
+        return self.matrix @ x - self.sides
 
-    def take(self, rows: np.ndarray) -> "Cuts":
+    def distinct(self) -> Ints:
+        """Return the first of each set of equal inequalities."""
+        keys = self.matrix @ np.sqrt(np.arange(self.matrix.shape[1]) + 2.5) + self.sides
+        return np.unique(keys, return_index=True)[1]
+
+    def take(self, rows: np.ndarray | slice) -> "Cuts":
         return Cuts(self.matrix[rows], self.sides[rows])
 
 
-class MetricInequalities:
-    """Makes the inequalities from the traffic by pair: ``amount[h, k]``, with demand ``d`` in ``pair[d]``.
+def needed(traffic: MergedTraffic, weights: Floats) -> Floats:
+    """Return, for each row of weights, the weighted capacity that the worst hour needs."""
+    problem, requests = traffic.problem, traffic.requests
+    if not problem.all_paths:
+        listed, across = traffic.candidates, np.ascontiguousarray(weights.T)
+        distance = _least_lengths(
+            listed.first, listed.last, listed.paths.start, listed.paths.channels, across
+        )
+    elif len(weights) < 3 or requests[:, 2].any():
+        found = [traffic.pair_router.shortest(weight).distance for weight in weights]
+        distance = np.array(found).reshape(len(weights), len(requests)).T
+    else:
+        distance = _distances(
+            traffic.pair_router.scope.graph, requests, np.where(problem.usable, weights, np.inf)
+        )
+    return _worst_hour(traffic.amount, np.ascontiguousarray(distance))
 
-    Demands between the same nodes are different pairs here if their hop limits or candidates differ.
+
+def metric_cuts(traffic: MergedTraffic, weights: Floats, need: Floats | None = None) -> Cuts:
+    """Return the inequality of each row of weights, unless what is installed meets it.
+
+    ``need`` stands in for ``needed``, and may not exceed it.
     """
-
-    def __init__(self, problem: Multihour) -> None:
-        self.problem = problem
-        listed = problem.candidates
-        alike = np.column_stack([problem.requests, listed.first, listed.last])
-        _, first, pair = np.unique(alike, axis=0, return_index=True, return_inverse=True)
-        requests = problem.requests[first]
-        self.requests: Ints = requests
-        self.pair: Ints = pair.ravel()
-        self.amount = np.zeros((len(problem.hours), len(requests)))
-        np.add.at(self.amount, (problem.hour, self.pair), problem.flow)
-        self.candidates = Candidates(listed.paths, listed.first[first], listed.last[first])
-        self.router = Router(
-            problem.network, requests, problem.usable, None if problem.all_paths else self.candidates, 1
-        )
-
-    def needed(self, weights: Floats) -> Floats:
-        """Return, for each row of weights, the weighted capacity that the worst hour needs."""
-        if self.problem.all_paths:
-            distance = np.array([self.router.shortest(weight).distance for weight in weights]).T
-        else:
-            listed = self.candidates
-            across = np.ascontiguousarray(weights.T)
-            distance = _least_lengths(
-                listed.first, listed.last, listed.paths.start, listed.paths.channels, across
-            )
-        return _worst_hour(
-            self.amount, np.ascontiguousarray(distance).reshape(len(self.requests), len(weights))
-        )
-
-    def cuts(self, weights: Floats) -> Cuts:
-        """Return the metric inequality of each row of weights. One that no modules can meet has no terms."""
-        problem = self.problem
-        sides = self.needed(weights) * (1 - _EASE) - weights @ problem.installed
-        matrix = np.add.reduceat(weights, problem.network.forward_channel, axis=1) * problem.module
-        matrix, sides = matrix[sides > 0], sides[sides > 0]
-        scale = matrix.max(axis=1, initial=0.0)
-        scale = np.where(scale > 0, scale, sides)
-        matrix = matrix / scale[:, None]
-        # A solver drops tiny coefficients, which would make the inequality too strong; raise them instead.
-        return Cuts(np.where(matrix > 0, np.maximum(matrix, 1e-6), 0.0), sides / scale)
+    matrix = traffic.by_link(weights)
+    sides = (needed(traffic, weights) if need is None else need) * (1 - EASE) - matrix @ traffic.installed
+    return Cuts(matrix * (traffic.problem.prices.largest > 0), sides).take(sides > 0)
 
 
-def rounded(cuts: Cuts, divisor: float = 1.0) -> Cuts:
-    """Apply mixed-integer rounding to the inequalities over ``divisor``, which is valid for whole modules."""
-    matrix, sides = cuts.matrix / divisor, cuts.sides / divisor
-    whole = np.floor(matrix + 1e-11)
-    ceiling = np.ceil(sides - 1e-7)
-    fraction = np.minimum(sides - ceiling + 1, 1.0)[:, None]
-    matrix = np.minimum(whole + np.minimum(np.maximum(matrix - whole, 0.0) / fraction, 1.0), ceiling[:, None])
-    matrix = np.where(np.abs(matrix - np.round(matrix)) < 1e-11, np.round(matrix), np.maximum(matrix, 1e-6))
-    useful = (ceiling > 0) & (matrix.max(axis=1, initial=0.0) > 0)
-    scale = matrix[useful].max(axis=1, initial=0.0)
-    return Cuts(matrix[useful] / scale[:, None], ceiling[useful] / scale)
+def with_coarser(weights: Floats) -> Floats:
+    """Return rows of weights, and after them the first four snapped to a few whole numbers, which round better."""
+    shares = weights[:4] / weights[:4].max(axis=1, keepdims=True)
+    return np.concatenate([weights, *(np.round(shares * levels) for levels in _LEVELS)])
 
 
-def coarsened(inequalities: MetricInequalities, weight: Floats) -> Cuts:
-    """Return the rounded inequalities of ``weight`` snapped to a few whole numbers."""
-    parts = []
-    for levels in (1, 2, 3, 4, 6):
-        cuts = inequalities.cuts(np.round(weight * (levels / weight.max()))[None, :])
-        parts.append(rounded(cuts, 1 / levels))
-    return Cuts.join(*parts)
+@inline_kernel
+def _relax(graph: Graph, weight: Floats, distance: Floats, arc: int) -> bool:
+    """Shorten ``distance[head, source]`` over an arc, for all sources at once. Returns whether any fell."""
+    tail, head, length = graph.tail[arc], graph.head[arc], weight[graph.channel[arc]]
+    if not graph.transit[tail]:
+        fell = length < distance[head, tail]
+        distance[head, tail] = min(distance[head, tail], length)
+        return bool(fell)
+    fallen = 0
+    for source in range(distance.shape[1]):
+        label, known = distance[tail, source] + length, distance[head, source]
+        fallen += label < known
+        distance[head, source] = label if label < known else known
+    return fallen > 0
+
+
+@kernel
+def _distances(graph: Graph, requests: Ints, weights: Floats) -> Floats:
+    """Return each pair's distance under each row of weights, as pairs × rows, by Bellman and Ford's passes."""
+    nodes = len(graph.transit)
+    found, distance = np.empty((len(requests), len(weights))), np.empty((nodes, nodes))
+    for row in range(len(weights)):
+        distance[:] = np.inf
+        for node in range(nodes):
+            distance[node, node] = 0.0
+        waiting, busy, weight = np.ones(nodes, np.bool_), True, weights[row]
+        while busy:
+            busy = False
+            for node in range(nodes):
+                if waiting[node]:
+                    waiting[node] = False
+                    for arc in range(graph.first_arc[node], graph.first_arc[node + 1]):
+                        if _relax(graph, weight, distance, arc):
+                            waiting[graph.head[arc]] = busy = True
+        for pair in range(len(requests)):
+            found[pair, row] = distance[requests[pair, 1], requests[pair, 0]]
+    return found
 
 
 @kernel

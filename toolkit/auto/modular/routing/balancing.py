@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.auto.modular.cuts.metric import MetricInequalities
+from trunkline.auto.modular.traffic import MergedTraffic
 from trunkline.core.arrays import Floats, Ints
+from trunkline.core.graph.paths import ranges
 from trunkline.core.graph.pool import PathPool
 from trunkline.core.run import Run
 from trunkline.core.runtime.kernel import inline_kernel, kernel
@@ -54,37 +55,51 @@ def _menu_of(pool: PathPool) -> Menu:
 class Balancer:
     """Holds a split routing of every hour, ``flow[h, p]``, as the start for the next plan asked about.
 
-    Over all paths, its menu begins as the candidates and grows whenever a shorter path would help.
+    Over all paths, its menu begins as the candidates and grows whenever a shorter path would help. When it has grown
+    long it drops idle paths, which begins a new ``edition``. ``work`` estimates the seconds spent.
     """
 
-    def __init__(self, inequalities: MetricInequalities) -> None:
-        self.inequalities, problem = inequalities, inequalities.problem
-        pair, path = inequalities.candidates.columns()
-        choices = Solution(pair, inequalities.candidates.paths.take(path), np.zeros(len(path)))
-        self.pool = PathPool(
-            choices, problem.distance[None, :], np.zeros(len(inequalities.requests), np.int64)
-        )
+    def __init__(self, traffic: MergedTraffic) -> None:
+        self.traffic, self._lengths = traffic, traffic.lengths
+        pair, path = traffic.candidates.columns()
+        choices = Solution(pair, traffic.candidates.paths.take(path), np.zeros(len(path)))
+        self.pool = PathPool(choices, self._lengths[None, :], np.zeros(len(traffic.requests), np.int64))
         self.menu = _menu_of(self.pool)
-        self.flow = np.zeros((len(problem.hours), len(path)))
-        self.flow[:, np.lexsort((self.pool.cost, pair))[self.menu.first[:-1]]] = inequalities.amount
-        channels = problem.network.channel_count
+        self.flow = np.zeros((len(traffic.amount), len(path)))
+        self.flow[:, np.lexsort((self.pool.cost, pair))[self.menu.first[:-1]]] = traffic.amount
+        channels = traffic.network.channel_count
         self.load = np.array([self.pool.paths.loads(flow, channels) for flow in self.flow])
         #: The hours, with the one that failed last in front.
-        self.hours: list[int] = np.argsort(-inequalities.amount.sum(axis=1), kind="stable").tolist()
-        self.module = float(np.median(problem.module[problem.module > 0])) if problem.module.any() else 1.0
+        self.hours: list[int] = np.argsort(-traffic.amount.sum(axis=1), kind="stable").tolist()
+        self.edition, self.work = 0, 0.0
+        self._used_at, self._widenings, self._room = (
+            np.zeros(len(path)),
+            0,
+            len(path) + 4 * len(traffic.requests) + 200,
+        )
 
     def copy(self) -> "Balancer":
         """Return a balancer in the same state, for another thread."""
-        return deepcopy(self, {id(self.inequalities): self.inequalities})
+        return deepcopy(self, {id(self.traffic): self.traffic})
+
+    @property
+    def sweep_work(self) -> float:
+        """About the seconds that one sweep over an hour's pairs takes."""
+        return 2e-6 + 1.2e-9 * len(self.menu.channels) + 1e-8 * len(self.menu.first)
 
     def check(
         self, run: Run, capacity: Floats, sweeps: int, precision: float = 1e-5, *, every_hour: bool = False
     ) -> tuple[int, list[Floats]]:
         """Return FITS, OVERLOADED with the weights that prove it, or UNDECIDED after ``sweeps`` an hour.
 
-        An overload of ``precision`` modules counts as fitting.
+        An overload of ``precision`` modules counts as fitting. ``capacity`` is one a channel.
         """
-        verdict, weights = FITS, []
+        verdict, weights, closed = FITS, [], capacity <= 0
+        if (
+            self.traffic.problem.all_paths
+            and self.load[:, closed].max(initial=0.0) > 1e-3 * self.traffic.flow.mean()
+        ):
+            self.widen(closed + 1e-6)
         for hour in list(self.hours):
             outcome = self._check_hour(run, hour, capacity, sweeps, precision)
             if outcome == OVERLOADED:
@@ -97,33 +112,55 @@ class Balancer:
         return OVERLOADED if weights else verdict, weights
 
     def _check_hour(self, run: Run, hour: int, capacity: Floats, sweeps: int, precision: float) -> int:
-        outcome = UNDECIDED
+        outcome, amount = UNDECIDED, self.traffic.amount[hour]
+        tolerance = precision * min(self.traffic.module, 20 * float(amount.mean()))
         while sweeps > 0 and outcome == UNDECIDED and not run.expired:
-            amount, tolerance = self.inequalities.amount[hour], precision * self.module
             split = _SplitHour(amount, self.flow[hour], self.load[hour])
-            outcome = _balance(self.menu, split, capacity, min(sweeps, _SWEEPS_A_CALL), tolerance)
-            sweeps -= _SWEEPS_A_CALL
+            outcome, done = _balance(self.menu, split, capacity, min(sweeps, _SWEEPS_A_CALL), tolerance)
+            sweeps, self.work = sweeps - _SWEEPS_A_CALL, self.work + 2e-5 + done * self.sweep_work
             weight = np.maximum(self.load[hour] - capacity, 0.0)
             if outcome == OVERLOADED and not self._holds_off_the_menu(amount, weight, capacity):
-                outcome, sweeps = UNDECIDED, sweeps + _SWEEPS_A_CALL * self.widen(weight)
+                outcome, sweeps = UNDECIDED, sweeps + (_SWEEPS_A_CALL - done) * self.widen(weight)
         return outcome
 
     def _holds_off_the_menu(self, amount: Floats, weight: Floats, capacity: Floats) -> bool:
         """Whether weights that prove an overload on the menu prove it for all the paths allowed."""
-        if not self.inequalities.problem.all_paths:
+        if not self.traffic.problem.all_paths:
             return True
-        return bool(amount @ self.inequalities.router.shortest(weight).distance > weight @ capacity)
+        self.work += self.traffic.search_work
+        return bool(amount @ self.traffic.pair_router.shortest(weight).distance > weight @ capacity)
 
     def widen(self, weight: Floats) -> bool:
         """Add the paths that are shorter under these weights than any on the menu. Returns whether any were."""
-        pool, problem = self.pool, self.inequalities.problem
-        nudge = 1e-9 * weight.max() * (1 + problem.distance / (problem.distance.max() or 1.0))
-        shortest = self.inequalities.router.shortest(weight + nudge)
+        pool, self._widenings = self.pool, self._widenings + 1
+        shortest = self.traffic.pair_router.shortest(weight + 1e-9 * weight.max() * self._lengths)
         listed = np.minimum.reduceat(pool.lengths(weight), self.menu.first[:-1])
-        former = pool.update(shortest.paths, shortest.distance < listed - 1e-3 * weight.max())
+        wanted = shortest.distance < listed - 1e-3 * weight.max()
+        self.work += self.traffic.search_work + (4 + 10 * wanted.any()) * self.sweep_work
+        if not wanted.any():
+            return False
+        self._used_at[self.flow.any(axis=0)] = self._widenings
+        keep = None
+        if len(pool) > self._room:
+            keep = (self._used_at > np.sort(self._used_at)[len(pool) // 3]) | (
+                self._used_at == self._widenings
+            )
+            keep[self.menu.first[:-1]], self.edition = True, self.edition + 1
+            self._room = max(self._room, int(1.3 * keep.sum()))
+        former = pool.update(shortest.paths, wanted, keep)
         self.menu = _menu_of(pool)
         self.flow = np.ascontiguousarray(np.where(former >= 0, self.flow[:, former], 0.0))
-        return bool((former < 0).any())
+        self._used_at = np.where(former >= 0, self._used_at[former], self._widenings)
+        return True
+
+    def routes(self) -> Solution:
+        """Return the routing held, with each item split as its pair is."""
+        traffic, first = self.traffic, self.menu.first
+        counts = np.diff(first)[traffic.pair]
+        item, path = np.repeat(np.arange(len(counts)), counts), ranges(first[traffic.pair], counts)
+        share = self.flow[traffic.hour[item], path] / traffic.amount[traffic.hour, traffic.pair][item]
+        used = share > 1e-12
+        return Solution(item[used], self.pool.paths.take(path[used]), (share * traffic.flow[item])[used])
 
 
 @inline_kernel
@@ -218,20 +255,22 @@ def _violation(menu: Menu, amount: Floats, capacity: Floats, over: Floats) -> fl
 
 
 @kernel
-def _balance(menu: Menu, hour: _SplitHour, capacity: Floats, sweeps: int, tolerance: float) -> int:
+def _balance(
+    menu: Menu, hour: _SplitHour, capacity: Floats, sweeps: int, tolerance: float
+) -> tuple[int, int]:
     """Shift ``hour.flow`` and ``hour.load`` until they fit within ``tolerance``, or the overloads prove they cannot.
 
-    Returns FITS or OVERLOADED; or UNDECIDED after ``sweeps`` over the pairs.
+    Returns FITS or OVERLOADED; or UNDECIDED after ``sweeps`` over the pairs. Also returns the sweeps made.
     """
     amount, flow, load = hour
     for sweep in range(sweeps):
         over = np.maximum(load - capacity, 0.0)
         if over.max() <= tolerance:
-            return FITS
+            return FITS, sweep
         if sweep % 4 == 3:
             # At first, hold out for a cut that is half as deep as the deepest can be.
             enough = max(0.5 - 0.01 * sweep, 0.01) * (over * over).sum()
             if _violation(menu, amount, capacity, over) > enough:
-                return OVERLOADED
+                return OVERLOADED, sweep
         shift_flows(menu, capacity, flow, load)
-    return UNDECIDED
+    return UNDECIDED, sweeps

@@ -15,39 +15,46 @@ _SPREADING_SWEEPS = 100
 
 
 class Packer:
-    """Holds a single-path routing of every hour, on a Balancer's menu."""
+    """Holds a single-path routing of every hour, on a Balancer's menu. It counts its work as the balancer's."""
 
     def __init__(self, balancer: Balancer, random: np.random.Generator) -> None:
-        self._balancer, self._random = balancer, random
-        problem = self._problem = balancer.inequalities.problem
-        order = np.lexsort((-problem.flow, problem.hour))
-        self._demands = np.split(order, np.cumsum(np.bincount(problem.hour))[:-1])
-        overloaded = np.full(problem.network.channel_count, np.inf)
+        self._balancer, self._random, self._edition = balancer, random, balancer.edition
+        traffic = self._traffic = balancer.traffic
+        order = np.lexsort((-traffic.flow, traffic.hour))
+        self._demands = np.split(order, np.cumsum(np.bincount(traffic.hour))[:-1])
+        overloaded = np.full(traffic.network.channel_count, np.inf)
         self._hours = [
-            WholeHour(
-                balancer.inequalities.pair[d], problem.flow[d], np.zeros(len(d), np.int64), overloaded.copy()
-            )
+            WholeHour(traffic.pair[d], traffic.flow[d], np.zeros(len(d), np.int64), overloaded.copy())
             for d in self._demands
         ]
         self._order = list(balancer.hours)
+        self._step_work = 1e-6 + 2e-8 * min(len(traffic.flow) / len(traffic.amount), 1000)
 
     def pack(self, run: Run, capacity: Floats, steps: int) -> Floats | None:
         """Try to fit every hour, from the balancer's flows. On failure, return how hard each channel resisted."""
-        menu, limit = self._balancer.menu, capacity * (1 + 0.1 * ROUNDING) + 1e-6 * self._problem.flow.min()
+        menu, limit = self._balancer.menu, capacity * (1 + 0.1 * ROUNDING) + 1e-6 * self._traffic.flow.min()
+        if self._edition != self._balancer.edition:  # the paths chosen have moved or gone
+            self._edition = self._balancer.edition
+            for hour in self._hours:
+                hour.load[:] = np.inf
         for number in list(self._order):
             hour = self._hours[number]
             if (hour.load <= limit).all():
                 continue
             # Split flows hug the capacities. Spread the spare room first, so that rounding has some everywhere.
             share, load = self._balancer.flow[number].copy(), self._balancer.load[number].copy()
-            margin = min(float(np.median(hour.flow)), 0.05 * self._balancer.module)
+            margin = min(float(np.median(hour.flow)), 0.05 * self._traffic.module)
             for _ in range(_SPREADING_SWEEPS):
                 shift_flows(menu, np.where(capacity > 0, limit - margin, -10 * margin), share, load)
             _round(menu, hour, share, limit)
+            self._balancer.work += _SPREADING_SWEEPS * self._balancer.sweep_work
             penalties, fitted = Penalties(limit, np.ones(len(limit))), False
             for done in range(0, steps, _STEPS_A_CALL):
                 seed = int(self._random.integers(2**31))
                 fitted = relieve(menu, hour, penalties, min(steps - done, _STEPS_A_CALL), seed)
+                self._balancer.work += (
+                    min(steps - done, _STEPS_A_CALL) * self._step_work * (0.3 if fitted else 1.0)
+                )
                 if fitted or run.expired:
                     break
             if not fitted:
@@ -58,10 +65,10 @@ class Packer:
 
     def solution(self) -> Solution:
         """Return the routing held."""
-        path = np.empty(len(self._problem.flow), np.int64)
+        path = np.empty(len(self._traffic.flow), np.int64)
         for demands, hour in zip(self._demands, self._hours, strict=True):
             path[demands] = self._balancer.menu.first[hour.pair] + hour.choice
-        return Solution(np.arange(len(path)), self._balancer.pool.paths.take(path), self._problem.flow)
+        return Solution(np.arange(len(path)), self._balancer.pool.paths.take(path), self._traffic.flow)
 
 
 @inline_kernel

@@ -1,10 +1,12 @@
-"""The multihour LP relaxation by the method of multipliers, and dives from it to whole modules."""
+"""The LP relaxation by the method of multipliers, and dives from it to a plan."""
 
+from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
 
 from trunkline.auto.modular.routing.balancing import Balancer, shift_flows
+from trunkline.auto.modular.steps import figures_of, plan_for
 from trunkline.core.arrays import Bools, Floats, Ints
 from trunkline.core.run import Run
 from trunkline.core.runtime.kernel import kernel
@@ -17,7 +19,7 @@ _DEARER = 3.0
 
 
 class _Rounding(NamedTuple):
-    """Each link's modules stay above ``low``, and cost more above ``high``.
+    """What each link buys stays above ``low``, and costs more above ``high``.
 
     A link with a positive ``low`` keeps ``margin`` of its capacity unused.
     """
@@ -28,69 +30,78 @@ class _Rounding(NamedTuple):
 
 
 class FractionalPlan:
-    """Near-optimal fractional ``modules``, and each hour's ``price`` of each channel, in units of load."""
+    """The near-optimal capacity ``bought`` on each link at its best rate, and each hour's ``price`` of each channel.
+
+    Prices are in units of load.
+    """
 
     def __init__(self, balancer: Balancer, run: Run) -> None:
-        self.balancer, problem = balancer, balancer.inequalities.problem
-        self._size = np.where(problem.module > 0, problem.module, balancer.module)
-        unit_cost = problem.module_cost / self._size
-        unit_cost = np.maximum(unit_cost / (unit_cost.mean() or 1.0), 1e-6)
+        self.balancer, traffic = balancer, balancer.traffic
+        rate = np.where(traffic.most > traffic.installed, traffic.rate, 0.0)
         #: What a link's prices add up to when capacity is bought on it.
-        self._worth = 0.1 * float(balancer.load.max(axis=0).mean()) * unit_cost
+        self._worth = (
+            0.1 * float(balancer.load.max(axis=0).mean()) * np.maximum(rate / (rate.mean() or 1.0), 1e-6)
+        )
         self.price = np.zeros(balancer.load.shape)
-        unrounded = _Rounding(np.zeros(len(unit_cost)), np.full(len(unit_cost), np.inf), 0.0)
-        self.modules = self._iterate(run, balancer, self.price, unrounded, _ROOT_ROUNDS)
+        unrounded = _Rounding(np.zeros(len(rate)), np.full(len(rate), np.inf), 0.0)
+        self.bought = self._iterate(run, balancer, self.price, unrounded, _ROOT_ROUNDS)
 
     def _iterate(
         self, run: Run, balancer: Balancer, price: Floats, rounding: _Rounding, rounds: int
     ) -> Floats:
-        """Improve the balancer's flows and ``price`` in place, and return the fractional modules."""
-        problem, (low, high, margin) = balancer.inequalities.problem, rounding
+        """Improve the balancer's flows and ``price`` in place, and return the capacity bought."""
+        problem, (low, high, margin) = balancer.traffic.problem, rounding
         link = problem.network.channel_link
         installed = problem.installed - margin * (low > 0)[link]
         for step in range(rounds):
             for _ in range(2):
                 usual, dear = _levels(balancer.load + price - installed, link, self._worth, _DEARER)
-                modules = np.clip(usual / self._size, low, np.maximum(high, dear / self._size)) * (
-                    problem.module > 0
+                bought = np.minimum(
+                    np.maximum(np.minimum(usual, np.maximum(high, dear)), low), problem.prices.largest
                 )
-                capacity = installed + (modules * self._size)[link]
+                capacity = installed + bought[link]
                 for hour in balancer.hours:
                     shift_flows(
                         balancer.menu, capacity - price[hour], balancer.flow[hour], balancer.load[hour]
                     )
+            balancer.work += 2 * (1e-5 + 4e-7 * len(low) + len(price) * balancer.sweep_work)
             price[:] = np.maximum(0.0, balancer.load + price - capacity)
             if problem.all_paths and step % 10 == 5:
                 for weight in price[price.any(axis=1)]:
                     balancer.widen(weight)
             if run.expired:
                 break
-        return modules
+        return bought
 
     def dive(
         self, run: Run, balancer: Balancer, plan: Ints, free: Bools, random: np.random.Generator
-    ) -> Ints:
+    ) -> Generator[None, None, Ints]:
         """Keep ``plan`` outside the ``free`` links, and round those a few at a time, re-routing in between."""
-        price = self.price.copy()
-        low, high = np.where(free, 0.0, plan), np.where(free, np.inf, plan)
+        traffic, price = balancer.traffic, self.price.copy()
+
+        def bought_at(steps: Ints) -> Floats:
+            return figures_of(traffic.steps, steps)[0] - traffic.installed
+
+        low, high = np.where(free, 0.0, bought_at(plan)), np.where(free, np.inf, bought_at(plan))
         reluctance = random.uniform(1, 2)  # to round down
         # Whole demands never fill a link to the brim.
-        margin = random.uniform(0, 0.3) * min(
-            float(np.median(balancer.inequalities.problem.flow)), 0.1 * balancer.module
-        )
+        margin = random.uniform(0, 0.3) * min(float(np.median(traffic.grain)), 0.1 * traffic.module)
         rounds = 3 * _DIVE_ROUNDS
         while True:
-            modules = self._iterate(run, balancer, price, _Rounding(low, high, margin), rounds)
-            part = modules - np.floor(modules + 1e-6)
-            fractional = np.flatnonzero(part > 1e-6)
+            bought = self._iterate(run, balancer, price, _Rounding(low, high, margin), rounds)
+            above = plan_for(traffic.steps, traffic.installed + bought - 1e-6 * traffic.module)
+            up, down = bought_at(above), bought_at(np.maximum(above - 1, 0))
+            fractional = np.flatnonzero(bought < up - 1e-6 * traffic.module)
             if not len(fractional) or run.expired:
-                return np.ceil(modules - 1e-6).astype(np.int64)
+                return above
+            part = (bought - down) / np.where(up > down, up - down, 1.0)
             # A link that outgrew its rounding can only go up.
-            down = np.where(modules > high, np.inf, reluctance * part)
-            distance = np.minimum(1 - part, down)[fractional] + 0.05 * random.random(len(fractional))
+            drop = np.where(bought > high, np.inf, reluctance * part)
+            distance = np.minimum(1 - part, drop)[fractional] + 0.05 * random.random(len(fractional))
             fixed = fractional[np.argsort(distance)[: 1 + len(fractional) // _SHARE]]
-            low[fixed] = high[fixed] = np.floor(modules[fixed]) + (1 - part < down)[fixed]
+            low[fixed] = high[fixed] = np.where(1 - part < drop, up, down)[fixed]
             rounds = _DIVE_ROUNDS
+            yield
 
 
 @kernel

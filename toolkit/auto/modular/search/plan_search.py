@@ -1,156 +1,205 @@
-"""Our search over module plans.
+"""Our search for cheaper designs: four ways, each given time as it has lately paid.
 
-A tabu walk with growing weights looks for a plan that is cheaper than the best and meets every inequality
-known. The plan is then routed. If it does not fit, the reason joins the inequalities, so that the costly
-routing is tried only on plans that nothing yet rules out.
+One rebuilds routes. One opens links as the Lagrangean relaxation suggests. One dives from the LP to a plan and walks on
+from there. One branches on a part of the best plan.
 """
+
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from trunkline.auto.modular.cuts.metric import Cuts, coarsened
-from trunkline.auto.modular.routing.balancing import OVERLOADED
-from trunkline.auto.modular.routing.packing import Packer
+from trunkline.auto.modular.cuts.columns import Columns
+from trunkline.auto.modular.cuts.metric import Cuts
+from trunkline.auto.modular.lagrange.volume import Volume
+from trunkline.auto.modular.routing.fitting import Fitter
 from trunkline.auto.modular.search.diving import FractionalPlan
-from trunkline.auto.modular.search.plan_walk import SLACK, Walker, WeightedCuts, walk
-from trunkline.auto.modular.search.rebuilding import rebuild
+from trunkline.auto.modular.search.opening import choose_steps
+from trunkline.auto.modular.search.rebuilding import Rebuilder
+from trunkline.auto.modular.search.walking import Walks
+from trunkline.auto.modular.steps import figures_of, plan_for
+from trunkline.auto.modular.traffic import Incumbent
+from trunkline.auto.modular.tree.explorer import Explorer
 from trunkline.core.arrays import Bools, Ints
-from trunkline.core.problems.purchasing import ROUNDING
 from trunkline.core.run import Run
 from trunkline.core.solution import Solution
 
-_ROWS = 3000
-_SWEEPS, _PACKING_STEPS = 100, 4000
-#: Plans that may fail in a row before the search dives again.
+#: Plans that may fail in a row before a walk ends.
 _TRIES = 10
 #: How often a dive keeps part of the best plan, and the least and greatest share of links that it frees.
 _LOCAL_DIVES, _REGION = 0.8, (0.25, 0.6)
+#: Walks ignore routing costs, so they are left out where those exceed this share.
+_ROUTING_SHARE = 0.5
+#: What a way that has found nothing counts for, against one recent find.
+_LEAST_CREDIT = 0.35
 
 
 class PlanSearch:
-    """Dives to a plan, walks on from there, and offers each better design that it can route.
+    """Holds the ``best`` design that it knows of. ``explorer`` is its own tree, and ``hopes`` are plans to try hard."""
 
-    ``best`` is the cost to beat, ``best_plan`` its modules and ``found`` its routing. ``learnt`` collects
-    the valid inequalities that it met.
-    """
-
-    def __init__(self, relaxation: FractionalPlan, seed: int) -> None:
-        self.balancer, self.problem = relaxation.balancer.copy(), relaxation.balancer.inequalities.problem
+    def __init__(
+        self, relaxation: FractionalPlan, columns: Columns, first: Incumbent, gap: float, seed: int
+    ) -> None:
         self._relaxation, self._random = relaxation, np.random.default_rng(seed)
-        self._packer = Packer(self.balancer, self._random)
-        links = len(self.problem.module)
-        self._modules = np.zeros(links, np.int64)
-        self.best, self.best_plan = np.inf, np.ceil(relaxation.modules).astype(np.int64)
-        self.found: Solution | None = None
-        self.learnt: list[Cuts] = []
-        self._rows = WeightedCuts(
-            np.zeros((links, _ROWS), np.float32), np.zeros(_ROWS), np.ones(_ROWS), np.zeros(_ROWS, np.int64)
+        self.fitter, self._traffic = (
+            Fitter(relaxation.balancer.copy(), self._random),
+            relaxation.balancer.traffic,
         )
-        self._count, self._step, self._episodes = 0, 0, 0
-        cost = np.where(self.problem.module > 0, self.problem.module_cost, np.inf)
-        self._walker = Walker(self._modules, cost, np.zeros(links, np.int64), np.zeros(links, np.int64))
-        self._gains = np.zeros(2)  # recent successes of diving, and of rebuilding
-        self._guesses: list[int] = []  # rows that are not proven, and last for one walk
+        self._rebuilder, self.walks = (
+            Rebuilder(self._traffic, self._random),
+            Walks(self.fitter, self._random, self.keep),
+        )
+        self.explorer = Explorer(columns, self.fitter, gap, self._random, self.keep)
+        self._is_stepped = self._traffic.problem.prices.rule != "fractional"
+        self.best, self._dives, self._free_share = first, 0, 0.3
+        self.adopt(first)
+        self.volume: Volume | None = None
+        self._openings = self._episodes = 0
+        self.hopes: list[Ints] = []
+        self._spent, self._credit, self._found = np.zeros(4), np.zeros(4), False
 
-    def episode(self, run: Run) -> None:
-        """Dive or rebuild, favouring whichever has paid lately."""
-        before = self.best
-        share = (self._gains[1] + 0.2) / (self._gains.sum() + 0.4)
-        rebuilds = self.found is not None and self._episodes > 0 and self._random.random() < share
-        if rebuilds and self.found is not None:
-            self.keep(run, rebuild(self.problem, run, self.found, self._random))
-        else:
-            self._dive(run)
-        self._gains *= 0.9
-        self._gains[int(rebuilds)] += self.best < before
+    @property
+    def work(self) -> float:
+        parts = self.fitter, self._rebuilder, self.walks, self.explorer, self.volume
+        return sum(part.work for part in parts if part) + 1e-3 * self._episodes
 
-    def _dive(self, run: Run) -> None:
+    def keep(self, routes: Solution) -> bool:
+        """Adopt the items' routes if they beat the best."""
+        design = self._traffic.sized(routes)
+        if better := design.cost < self.best.cost * (1 - 1e-12):
+            self._found = True
+            self.adopt(design)
+        return better
+
+    def adopt(self, design: Incumbent) -> None:
+        """Take a design as the best."""
+        self.best = design
+        self.walks.ceiling = (
+            figures_of(self._traffic.steps, design.plan)[1].sum() if design.cost < np.inf else np.inf
+        )
+        self.explorer.master.ceiling = design.cost
+
+    def learn(self, metric: Cuts, rows: Cuts) -> None:
+        """Take in metric inequalities, and rows over the columns."""
+        self.walks.learn(metric)
+        self.explorer.master.add(rows)
+
+    def search(self, run: Run) -> Iterator[None]:
+        """Search without end, yielding now and then. The ways that found the latest better designs get most time."""
+        ways = self._rebuild, self._open, self._dive, self._branch
+        while True:
+            if self.hopes:
+                yield from self._insist(run, self.hopes.pop())
+            due = np.where(
+                [self._suits(way) for way in ways], self._spent / (_LEAST_CREDIT + self._credit), np.inf
+            )
+            way, before, self._found = int(due.argmin()), self.work, False
+            yield from ways[way](run)
+            self._episodes += 1
+            self._spent *= np.exp((before - self.work) / (1 + 0.25 * self.work))
+            self._spent[way] += self.work - before
+            if self._found and self._episodes > 1:
+                self._credit *= 0.75
+                self._credit[way] += 1
+            yield
+
+    def _suits(self, way: Callable[[Run], Iterator[None]]) -> bool:
+        if way == self._open:
+            return self.volume is not None
+        if not self._is_stepped:
+            return way == self._rebuild
+        if way == self._rebuild or self.best.cost == np.inf:
+            return way != self._branch
+        routing = self.best.cost - self._traffic.problem.fixed_cost - self.walks.ceiling
+        return way == self._branch or routing <= _ROUTING_SHARE * self.best.cost
+
+    def _rebuild(self, run: Run, start: Incumbent | None = None, seconds: float = 0.0) -> Iterator[None]:
+        """Anneal, ever longer, and route the plan found at least cost. A ``start`` is only warmed a little."""
+        traffic, random = self._traffic, self._random
+        seconds = seconds or min(0.04 + 0.1 * self.work, 3.0) * random.uniform(0.5, 1.5)
+        heat = 10 ** (random.uniform(-1.5, -0.1) if start is None else random.uniform(-2, -1.3))
+        routes = yield from self._rebuilder.anneal(run, start or self.best, seconds, heat)
+        self.keep(routes)
+        if not traffic.single and traffic.problem.routing_cost.any() and self._is_stepped:
+            capacity = figures_of(traffic.steps, traffic.sized(routes).plan)[0]
+            if polished := self.fitter.polish(run, capacity, routes):
+                self.keep(polished)
+
+    def _open(self, run: Run) -> Iterator[None]:
+        """Dive from the Lagrangean relaxation, from scratch or around the best plan, and rebuild what that gives."""
+        traffic, random, columns, self._openings = (
+            self._traffic,
+            self._random,
+            self.explorer.columns,
+            self._openings + 1,
+        )
+        assert self.volume is not None
+        free = np.ones(len(traffic.rate), bool)
+        if self._openings > 1 and random.random() < _LOCAL_DIVES:
+            doubted = np.abs(self.volume.use - (self.best.plan > 0)) + 0.1
+            free = self._region(random.uniform(*_REGION)) | (
+                random.random(len(free)) < doubted * random.uniform(0, 2)
+            )
+        plan = yield from choose_steps(self.volume, run, self.best.plan, free, random)
+        counting = ~columns.layout.stepwise & (plan > 0)
+        capacity = np.where(counting, traffic.installed, figures_of(traffic.steps, plan)[0])
+        dear = 20 * traffic.rate.sum() * (1 + traffic.rate / (traffic.rate.max() or 1.0))
+        fee = np.where(counting, traffic.problem.prices.rate, dear)
+        start = traffic.shortest_routes(
+            traffic.problem.by_channel(np.where((capacity > 0) | counting, traffic.rate, fee))
+        )
+        if routed := self.fitter.cheapest(run, capacity, start, fee, 1e-3):
+            design = traffic.sized(traffic.rounded(routed.routes))
+            self.keep(design.routes)
+            yield from self._rebuild(run, design, 0.05 + 0.002 * self.work)
+
+    def _dive(self, run: Run) -> Iterator[None]:
         """Dive, from scratch or around the best plan, and walk on from where that ends."""
-        self._episodes += 1
-        if self._episodes == 1:
-            self.walk_from(run, np.ceil(self._relaxation.modules).astype(np.int64), 1)
-        free = np.ones(len(self._modules), bool)
-        if self._episodes > 1 and self._random.random() < _LOCAL_DIVES:
-            free = self._region()
-        plan = self._relaxation.dive(run, self.balancer, self.best_plan, free, self._random)
-        self.walk_from(run, plan, _TRIES)
+        traffic, self._dives = self._traffic, self._dives + 1
+        # Effort grows, so that a tight plan of a small network is not given up for good.
+        self.walks.packing_steps = min(4000 * (1 + self._dives // 10), 100_000)
+        if self._dives == 1:
+            yield from self.walks.walk_from(
+                run, plan_for(traffic.steps, traffic.installed + self._relaxation.bought), 1
+            )
+        free = np.ones(len(traffic.rate), bool)
+        if self._dives > 1 and self._random.random() < _LOCAL_DIVES:
+            free = self._region(self._random.uniform(*_REGION))
+        plan = yield from self._relaxation.dive(run, self.fitter.balancer, self.best.plan, free, self._random)
+        yield from self.walks.walk_from(run, plan, _TRIES)
 
-    def insist(self, run: Run, plan: Ints) -> None:
-        """Try hard to route a plan that is known to be the best with split routes; else walk on from it."""
-        capacity = self.problem.capacity_with(plan)
-        self.balancer.check(run, capacity, 2000)
-        if any(self._packer.pack(run, capacity, 10_000) is None for _ in range(10)):
-            self.keep(run, self._packer.solution())
-        else:
-            self.walk_from(run, plan, 4 * _TRIES)
+    def _branch(self, run: Run) -> Iterator[None]:
+        """Branch on some links, with the others as in the best plan. Free more next time if that ends soon."""
+        explorer, before = self.explorer, self.work
+        misfits, seconds = explorer.misfits, 0.05 + 0.01 * self.work
+        explorer.master.restart(*explorer.columns.box_of(self.best.plan, self._region(self._free_share)))
+        for _ in explorer.explore(run, 1.0):
+            if self.work - before > seconds or explorer.misfits > misfits + _TRIES:
+                self._free_share = max(self._free_share / 1.05, 0.02)
+                return
+            yield
+        self._free_share = min(self._free_share * 1.03, 1.0)
 
-    def _region(self) -> Bools:
-        """Choose the links among the nodes nearest to a random one."""
-        links, nodes = self.problem.case.links, self.problem.network.node_count
+    def _insist(self, run: Run, plan: Ints) -> Iterator[None]:
+        """Try hard to route a plan that the bound points to; else walk on from it."""
+        capacity = figures_of(self._traffic.steps, plan)[0]
+        split = self.fitter.split(run, capacity)
+        for _ in range(0 if len(split.weights) else 10):
+            if routes := self.fitter.routes(run, capacity, split, 10_000):
+                self.keep(routes)
+                return
+            yield
+        if self._suits(self._dive):
+            yield from self.walks.walk_from(run, plan, 4 * _TRIES)
+
+    def _region(self, share: float) -> Bools:
+        """Choose a share of the links: those among the nodes nearest to a random one."""
+        links, nodes = self._traffic.network.links, self._traffic.network.node_count
         distance = np.where(np.arange(nodes) == self._random.choice(links.source), 0.0, np.inf)
-        length = self._random.uniform(0.5, 1.5, len(links))
+        length = self._random.uniform(0.5, 1.5, len(links)) * np.where(self.best.plan > 0, 1.0, 2.0)
         for _ in range(min(nodes, 30)):
             np.minimum.at(distance, links.target, distance[links.source] + length)
             np.minimum.at(distance, links.source, distance[links.target] + length)
-        nearness = np.maximum(distance[links.source], distance[links.target])
-        return nearness <= np.sort(nearness)[int(self._random.uniform(*_REGION) * len(links))]
-
-    def walk_from(self, run: Run, plan: Ints, tries: int) -> None:
-        """Walk from a plan until ``tries`` plans in a row have failed, or none is found that could fit."""
-        rows = self._rows
-        rows.slack[:] += (plan - self._modules) @ rows.columns.astype(np.float64)
-        self._modules[:] = plan
-        failures = 0
-        while failures < tries and not run.expired:
-            seed, ceiling = int(self._random.integers(2**31)), self.best * (1 - 1e-9)
-            self._step, reached = walk(rows, self._count, self._walker, ceiling, self._step, seed)
-            if not reached:
-                break
-            failures = 0 if self._try(run) else failures + 1
-        for row in self._guesses:
-            rows.columns[:, row], rows.slack[row], rows.broken_at[row] = 0.0, 1.0, -1
-        self._guesses.clear()
-
-    def learn(self, cuts: Cuts) -> list[int]:
-        """Add inequalities, in place of those that have not been broken for longest. Returns their rows."""
-        rows, places = self._rows, []
-        for coefficients, slack in zip(cuts.matrix, cuts.slack(self._modules), strict=True):
-            row = self._count if self._count < _ROWS else int(rows.broken_at.argmin())
-            self._count = max(self._count, row + 1)
-            rows.columns[:, row], rows.slack[row] = coefficients, slack
-            rows.weight[row], rows.broken_at[row] = 1.0, self._step
-            places.append(row)
-        return places
-
-    def _try(self, run: Run) -> bool:
-        problem, inequalities = self.problem, self.balancer.inequalities
-        capacity = problem.capacity_with(self._modules)
-        verdict, weights = self.balancer.check(run, capacity, _SWEEPS, 2e-3)
-        if verdict == OVERLOADED:
-            cuts = Cuts.join(inequalities.cuts(weights[0][None, :]), coarsened(inequalities, weights[0]))
-            slack = cuts.slack(self._modules)
-            if slack.min(initial=0.0) < -10 * SLACK:
-                self.learnt.append(cuts.take(np.unique([0, slack.argmin()])))
-                self.learn(self.learnt[-1])
-                return False
-        # Effort grows with the episodes, so that a tight plan of a small network is not given up for good.
-        resistance = self._packer.pack(
-            run, capacity, min(_PACKING_STEPS * (1 + self._episodes // 10), 100_000)
+        nearness = np.maximum(distance[links.source], distance[links.target]) + 0.3 * self._random.random(
+            len(links)
         )
-        if resistance is None:
-            return self.keep(run, self._packer.solution())
-        # Split routes fit but whole ones did not. Guess, for a while, that these links need more between them.
-        by_link = np.add.reduceat(resistance, problem.network.forward_channel) * (problem.module > 0)
-        row = (by_link > 0.2 * by_link.max()).astype(float)
-        self._guesses += self.learn(Cuts(row[None, :], np.array([row @ self._modules + 0.5])))
-        return False
-
-    def keep(self, run: Run, solution: Solution) -> bool:
-        """Adopt and offer a routing if it beats the best."""
-        peak = self.problem.hourly_loads(solution).max(axis=0)
-        plan = self.problem.modules_for(peak)
-        cost = float(self.problem.module_cost @ plan)
-        if cost >= self.best or (peak * (1 - 2 * ROUNDING) > self.problem.capacity_with(plan)).any():
-            return False
-        self.best, self.best_plan, self.found = cost, plan, solution
-        run.offer(solution)
-        return True
+        return nearness <= np.sort(nearness)[min(int(share * len(links)), len(links) - 1)]

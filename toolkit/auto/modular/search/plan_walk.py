@@ -1,30 +1,35 @@
-"""A tabu walk to a module plan that costs less than a ceiling and meets a set of inequalities.
+"""A tabu walk to a plan that costs less than a ceiling and meets a set of inequalities.
 
 An inequality weighs more the longer it stays broken. A link that has just changed may not change back for a few
-steps.
+moves.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from trunkline.auto.modular.steps import Steps, step_at
 from trunkline.core.arrays import Floats, Ints
-from trunkline.core.runtime.kernel import inline_kernel, kernel
+from trunkline.core.runtime.kernel import inline_kernel, inner_kernel, kernel
 
 #: An inequality is broken if it falls short by more than this.
 SLACK = 1e-5
-_STEPS = 2000
-#: A walk ends after this many removals, however far apart the modules' costs are.
-_MOST_REMOVALS = 20 * _STEPS
+_MOVES = 2000
+#: A walk ends after this many removals, however far apart the steps' costs are.
+_MOST_REMOVALS = 20 * _MOVES
 _TENURE, _DECAY = 3, 0.9995
 #: What it counts, in modules, that an inequality is broken at all.
 _BREAKING = 0.1
+#: The columns of a link's figures: its capacity and cost, what a step down loses and saves, and a step up gains and
+#: costs.
+_CAPACITY, _COST, _LOSS, _SAVING, _GAIN, _PRICE = range(6)
 
 
 class WeightedCuts(NamedTuple):
-    """Inequality ``i`` has the coefficient ``columns[l, i]`` on link ``l``, and ``slack[i]`` in the present plan.
+    """Inequality ``i`` has the coefficient ``columns[l, i]`` on the capacity of link ``l``, and now ``slack[i]``.
 
-    ``weight[i]`` is how much it counts, and ``broken_at[i]`` the last step at which it was broken.
+    No one step changes a slack by more than 1. ``weight[i]`` is how much it counts, and ``broken_at[i]`` the last move
+    at which it was broken.
     """
 
     columns: Floats
@@ -34,29 +39,46 @@ class WeightedCuts(NamedTuple):
 
 
 class Walker(NamedTuple):
-    """Each link's present ``modules``, and the ``cost`` of one, which is infinite if the link takes none.
+    """The present ``plan``. Link ``l`` may step down from move ``may_lose_at[l]``, and up from ``may_gain_at[l]``."""
 
-    Losing a module is tabu for link ``l`` before step ``may_lose_at[l]``, and gaining one before ``may_gain_at[l]``.
-    """
-
-    modules: Ints
-    cost: Floats
+    plan: Ints
+    steps: Steps
     may_lose_at: Ints
     may_gain_at: Ints
 
 
-@inline_kernel
-def _move(rows: WeightedCuts, count: int, modules: Ints, link: int, change: int) -> None:
-    """Add ``change`` to a link's ``modules``, and keep ``rows.slack`` in step."""
-    modules[link] += change
-    column = rows.columns[link]
+@inner_kernel
+def _look(walker: Walker, figures: Floats, link: int) -> None:
+    """Set a link's ``figures`` from its step."""
+    step, steps = walker.plan[link], walker.steps
+    capacity, cost = step_at(steps, link, step)
+    lower, cheaper = step_at(steps, link, max(step - 1, 0))
+    higher, dearer = step_at(steps, link, step + 1)
+    figures[link, _CAPACITY], figures[link, _COST] = capacity, cost
+    figures[link, _LOSS], figures[link, _SAVING] = capacity - lower, cost - cheaper
+    figures[link, _GAIN], figures[link, _PRICE] = higher - capacity, dearer - cost
+
+
+@inner_kernel
+def _move(rows: WeightedCuts, count: int, walker: Walker, figures: Floats, link: int, change: int) -> float:
+    """Take a link up by ``change`` steps, and keep ``figures`` and ``rows.slack`` in step. Returns the added cost."""
+    capacity, cost, column, slack = (
+        figures[link, _CAPACITY],
+        figures[link, _COST],
+        rows.columns[link],
+        rows.slack,
+    )
+    walker.plan[link] += change
+    _look(walker, figures, link)
+    added = figures[link, _CAPACITY] - capacity
     for row in range(count):
-        rows.slack[row] += change * column[row]
+        slack[row] += added * column[row]
+    return float(figures[link, _COST] - cost)
 
 
 @inline_kernel
 def _tight_rows(slack: Floats, listed: Ints) -> Ints:
-    """Return the rows that the loss of one module could break, as the start of ``listed``, which it overwrites."""
+    """Return the rows that one step down could break, as the start of ``listed``, which it overwrites."""
     tight = 0
     for row in range(len(listed)):
         listed[tight] = row
@@ -64,26 +86,28 @@ def _tight_rows(slack: Floats, listed: Ints) -> Ints:
     return listed[:tight]
 
 
-@inline_kernel
-def _least_missed(rows: WeightedCuts, tight: Ints, walker: Walker, step: int) -> int:
-    """Return the link whose module does the ``tight`` rows least good for its cost; -1 if none has a cost to save."""
+@inner_kernel
+def _least_missed(rows: WeightedCuts, tight: Ints, figures: Floats, may_lose_at: Ints, move: int) -> int:
+    """Return the link whose top step does the ``tight`` rows least good for its cost; -1 if none has a cost to save."""
     columns, slack, weight, _ = rows
-    modules, cost, may_lose_at, _ = walker
     chosen, least = -1, np.inf
-    for link in range(len(modules)):
-        if modules[link] == 0 or cost[link] == 0:
+    for link in range(len(figures)):
+        if figures[link, _SAVING] <= 0:
             continue
-        harm = 1e-9 * np.random.random() + (1e12 if may_lose_at[link] > step else 0.0)
+        harm, lost = (
+            1e-9 * np.random.random() + (1e12 if may_lose_at[link] > move else 0.0),
+            figures[link, _LOSS],
+        )
         for row in tight:
-            loss = columns[link, row] - max(slack[row], 0.0)
+            loss = columns[link, row] * lost - max(slack[row], 0.0)
             harm += weight[row] * (loss + _BREAKING * (slack[row] >= -SLACK)) * (loss > SLACK)
-        if harm / cost[link] < least:
-            chosen, least = link, harm / cost[link]
+        if harm / figures[link, _SAVING] < least:
+            chosen, least = link, harm / figures[link, _SAVING]
     return chosen
 
 
 @inline_kernel
-def _reweigh(rows: WeightedCuts, step: int, listed: Ints) -> Ints:
+def _reweigh(rows: WeightedCuts, move: int, listed: Ints) -> Ints:
     """Let ``rows.weight`` decay, raise it on the broken rows, and set their ``rows.broken_at``.
 
     Returns those rows, as the start of ``listed``, which it overwrites.
@@ -93,26 +117,25 @@ def _reweigh(rows: WeightedCuts, step: int, listed: Ints) -> Ints:
     for row in range(len(listed)):
         weight[row] = 1 + (weight[row] - 1) * _DECAY
         if slack[row] < -SLACK:
-            listed[broken], broken_at[row] = row, step
+            listed[broken], broken_at[row] = row, move
             weight[row] += 1
             broken += 1
     return listed[:broken]
 
 
-@inline_kernel
-def _most_mending(rows: WeightedCuts, broken: Ints, walker: Walker, step: int) -> int:
-    """Of the links in a random ``broken`` row, return the one where a module mends most for its cost, or -1."""
+@inner_kernel
+def _most_mending(rows: WeightedCuts, broken: Ints, figures: Floats, may_gain_at: Ints, move: int) -> int:
+    """Of the links in a random ``broken`` row, return the one where a step up mends most for its cost, or -1."""
     columns, slack, weight, _ = rows
-    _, cost, _, may_gain_at = walker
     must = broken[np.random.randint(len(broken))]
     chosen, most = -1, -np.inf
-    for link in range(len(cost)):
-        if columns[link, must] > 0 and cost[link] < np.inf:
+    for link in range(len(figures)):
+        if columns[link, must] > 0 and figures[link, _PRICE] < np.inf:
             good = 1e-9 * np.random.random()
             for row in broken:
-                mended = columns[link, row] + slack[row] >= -SLACK
-                good += weight[row] * (min(columns[link, row], -slack[row]) + _BREAKING * mended)
-            good *= (1e-12 if may_gain_at[link] > step else 1.0) / max(cost[link], 1e-300)
+                gain = columns[link, row] * figures[link, _GAIN]
+                good += weight[row] * (min(gain, -slack[row]) + _BREAKING * (gain + slack[row] >= -SLACK))
+            good *= (1e-12 if may_gain_at[link] > move else 1.0) / max(figures[link, _PRICE], 1e-300)
             if good > most:
                 chosen, most = link, good
     return chosen
@@ -120,35 +143,36 @@ def _most_mending(rows: WeightedCuts, broken: Ints, walker: Walker, step: int) -
 
 @kernel
 def walk(
-    rows: WeightedCuts, count: int, walker: Walker, ceiling: float, step: int, seed: int
-) -> tuple[int, bool]:
-    """Take away the modules that are missed least until under the ceiling, add one where it mends most, and repeat.
+    rows: WeightedCuts, count: int, walker: Walker, ceiling: float, move: int, seed: int
+) -> tuple[int, bool, int]:
+    """Take away the steps that are missed least until under the ceiling, add one where it mends most, and repeat.
 
-    Modules go one by one, and in bulk once a step has taken many.
-    Only the first ``count`` rows are in use. Changes all of ``rows`` but the columns, and all of ``walker`` but
-    the costs. Returns the number of the last step, counted on from ``step``, and whether the plan meets every row.
+    Steps go one by one, and in bulk once a move has taken many. Only the first ``count`` rows are in use. Changes all
+    of ``rows`` but the columns, and all of ``walker`` but the ladders. Returns the number of the last move, counted on
+    from ``move``, whether the plan meets every row, and about how many operations it took.
     """
     np.random.seed(seed)
-    modules, cost, may_lose_at, may_gain_at = walker
-    listed, total, removals = np.empty(count, np.int64), 0.0, 0
-    for link in range(len(modules)):
-        total += modules[link] * cost[link] if modules[link] else 0.0
-    for _ in range(_STEPS):
-        step, bulk_from = step + 1, removals + 50 + 2 * len(modules)
+    plan, _, may_lose_at, may_gain_at = walker
+    listed, figures, removals, operations = np.empty(count, np.int64), np.empty((len(plan), 6)), 0, 0
+    for link in range(len(plan)):
+        _look(walker, figures, link)
+    total = figures[:, _COST].sum()
+    for _ in range(_MOVES):
+        move, bulk_from = move + 1, removals + 50 + 2 * len(plan)
         while total >= ceiling:
-            link = _least_missed(rows, _tight_rows(rows.slack, listed), walker, step)
+            tight = _tight_rows(rows.slack, listed)
+            link = _least_missed(rows, tight, figures, may_lose_at, move)
             if link < 0 or removals == _MOST_REMOVALS:
-                return step, False
-            taken = 1 if removals < bulk_from else int(min((total - ceiling) / cost[link] + 1, modules[link]))
-            _move(rows, count, modules, link, -taken)
-            total, removals = total - taken * cost[link], removals + 1
-            may_gain_at[link] = step + 1 + np.random.randint(_TENURE)
-        broken = _reweigh(rows, step, listed)
+                return move, False, operations
+            many = int(min((total - ceiling) / figures[link, _SAVING] + 1, plan[link]))
+            total += _move(rows, count, walker, figures, link, -1 if removals < bulk_from else -many)
+            removals, operations = removals + 1, operations + 2 * count + (10 + len(tight)) * len(plan)
+            may_gain_at[link] = move + 1 + np.random.randint(_TENURE)
+        broken = _reweigh(rows, move, listed)
         if len(broken) == 0:
-            return step, True
-        link = _most_mending(rows, broken, walker, step)
+            return move, True, operations
+        link, operations = _most_mending(rows, broken, figures, may_gain_at, move), operations + 2 * count
         if link >= 0:
-            _move(rows, count, modules, link, 1)
-            total += cost[link]
-            may_lose_at[link] = step + 2 + np.random.randint(_TENURE)
-    return step, False
+            total += _move(rows, count, walker, figures, link, 1)
+            may_lose_at[link] = move + 2 + np.random.randint(_TENURE)
+    return move, False, operations

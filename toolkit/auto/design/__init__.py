@@ -1,0 +1,1 @@
+"""``design auto``, entered by ``solve``."""
