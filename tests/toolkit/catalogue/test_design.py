@@ -13,7 +13,7 @@ import trunkline
 from trunkline.core.case import Case, Demands, Links, Modules, Nodes
 
 #: The methods that must reach the optimum, and prove it.
-EXACT = ["exact"]
+EXACT = ["exact", "auto"]
 EXAMPLE = "example:backbone-design"
 
 
@@ -46,7 +46,10 @@ def test_every_method_brackets_brute_force(routing, purchase, seed):
         assert best - 1e-6 <= result.objective == pytest.approx(sum(costs.values()))
         assert {kind: sum(row[kind] for row in rows) for kind in costs} == pytest.approx(costs)
         assert sum(row["cost"] for row in result.details["materials"]) == pytest.approx(costs["modules"])
-        unbounded = replace(result, status="feasible", bound=None, gap=None, bound_scope=None)
+        details = {name: value for name, value in result.details.items() if name != "certificate"}
+        unbounded = replace(
+            result, status="feasible", bound=None, gap=None, bound_scope=None, details=details
+        )
         assert trunkline.verify("design", case, unbounded) == []
 
 
