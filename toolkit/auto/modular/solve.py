@@ -135,6 +135,7 @@ class _Team:
             self._taught, cuts = bounding.rooted, bounding.root.tightest(_CUTS_SHARED)
             for search in self._searches:
                 search.learn(*cuts)
+                search.trees.root = bounding.root.point
         for worker in workers:
             if worker.explorer.learnt:
                 rows = Cuts.join(*worker.explorer.learnt)

@@ -134,7 +134,9 @@ class Bounding:
         return max(self.bound, *promises) if self._provers else self.bound if self.finished else np.inf
 
     def _share_of(self, prover: _Prover) -> float:
-        return 1.0 if prover.bound() >= self.bound else 0.5 if prover.promise > self.bound else 0.03
+        """Weigh a prover by its promise. One that lags gets a little time, in case it is on a plateau."""
+        leads = prover.promise >= max(other.promise for other in self._provers)
+        return 1.0 if leads else 0.3 if prover.promise >= self.bound else 0.05
 
     def _turn(self, prover: _Prover) -> Generator[None, None, bool]:
         """Give a prover a turn. Returns whether it has more to do."""
@@ -158,7 +160,7 @@ class Bounding:
     def _relax(self, run: Run) -> Iterator[None]:
         self.volume = Volume(self._columns)
         yield from self.volume.ascend(run, self.best.cost, 0.1)
-        if self.volume.bound > 0.98 * self.master.bound:
+        if self.volume.bound > self.master.bound:
             self.guide = self.volume
 
     def _split(self, run: Run) -> Iterator[None]:

@@ -13,13 +13,14 @@ from trunkline.auto.modular.cuts.metric import Cuts
 from trunkline.auto.modular.lagrange.volume import Volume
 from trunkline.auto.modular.routing.fitting import Fitter
 from trunkline.auto.modular.search.diving import FractionalPlan
+from trunkline.auto.modular.search.neighbourhoods import LocalTrees, region
 from trunkline.auto.modular.search.opening import choose_steps
 from trunkline.auto.modular.search.rebuilding import Rebuilder
 from trunkline.auto.modular.search.walking import Walks
 from trunkline.auto.modular.steps import figures_of, plan_for
 from trunkline.auto.modular.traffic import Incumbent
 from trunkline.auto.modular.tree.explorer import Explorer
-from trunkline.core.arrays import Bools, Ints
+from trunkline.core.arrays import Ints
 from trunkline.core.run import Run
 from trunkline.core.solution import Solution
 
@@ -49,8 +50,9 @@ class PlanSearch:
             Walks(self.fitter, self._random, self.keep),
         )
         self.explorer = Explorer(columns, self.fitter, gap, self._random, self.keep)
+        self.trees = LocalTrees(self.explorer, self._random)
         self._is_stepped = self._traffic.problem.prices.rule != "fractional"
-        self.best, self._dives, self._free_share = first, 0, 0.3
+        self.best, self._dives = first, 0
         self.adopt(first)
         self.volume: Volume | None = None
         self._openings = self._episodes = 0
@@ -72,11 +74,10 @@ class PlanSearch:
 
     def adopt(self, design: Incumbent) -> None:
         """Take a design as the best."""
-        self.best = design
+        self.best, self.explorer.master.ceiling = design, design.cost
         self.walks.ceiling = (
             figures_of(self._traffic.steps, design.plan)[1].sum() if design.cost < np.inf else np.inf
         )
-        self.explorer.master.ceiling = design.cost
 
     def learn(self, metric: Cuts, rows: Cuts) -> None:
         """Take in metric inequalities, and rows over the columns."""
@@ -136,7 +137,7 @@ class PlanSearch:
         free = np.ones(len(traffic.rate), bool)
         if self._openings > 1 and random.random() < _LOCAL_DIVES:
             doubted = np.abs(self.volume.use - (self.best.plan > 0)) + 0.1
-            free = self._region(random.uniform(*_REGION)) | (
+            free = region(traffic, self.best.plan, random.uniform(*_REGION), self._random) | (
                 random.random(len(free)) < doubted * random.uniform(0, 2)
             )
         plan = yield from choose_steps(self.volume, run, self.best.plan, free, random)
@@ -163,21 +164,12 @@ class PlanSearch:
             )
         free = np.ones(len(traffic.rate), bool)
         if self._dives > 1 and self._random.random() < _LOCAL_DIVES:
-            free = self._region(self._random.uniform(*_REGION))
+            free = region(traffic, self.best.plan, self._random.uniform(*_REGION), self._random)
         plan = yield from self._relaxation.dive(run, self.fitter.balancer, self.best.plan, free, self._random)
         yield from self.walks.walk_from(run, plan, _TRIES)
 
     def _branch(self, run: Run) -> Iterator[None]:
-        """Branch on some links, with the others as in the best plan. Free more next time if that ends soon."""
-        explorer, before = self.explorer, self.work
-        misfits, seconds = explorer.misfits, 0.05 + 0.01 * self.work
-        explorer.master.restart(*explorer.columns.box_of(self.best.plan, self._region(self._free_share)))
-        for _ in explorer.explore(run, 1.0):
-            if self.work - before > seconds or explorer.misfits > misfits + _TRIES:
-                self._free_share = max(self._free_share / 1.05, 0.02)
-                return
-            yield
-        self._free_share = min(self._free_share * 1.03, 1.0)
+        return self.trees.search(run, self.best.plan, 0.05 + 0.01 * self.work)
 
     def _insist(self, run: Run, plan: Ints) -> Iterator[None]:
         """Try hard to route a plan that the bound points to; else walk on from it."""
@@ -190,16 +182,3 @@ class PlanSearch:
             yield
         if self._suits(self._dive):
             yield from self.walks.walk_from(run, plan, 4 * _TRIES)
-
-    def _region(self, share: float) -> Bools:
-        """Choose a share of the links: those among the nodes nearest to a random one."""
-        links, nodes = self._traffic.network.links, self._traffic.network.node_count
-        distance = np.where(np.arange(nodes) == self._random.choice(links.source), 0.0, np.inf)
-        length = self._random.uniform(0.5, 1.5, len(links)) * np.where(self.best.plan > 0, 1.0, 2.0)
-        for _ in range(min(nodes, 30)):
-            np.minimum.at(distance, links.target, distance[links.source] + length)
-            np.minimum.at(distance, links.source, distance[links.target] + length)
-        nearness = np.maximum(distance[links.source], distance[links.target]) + 0.3 * self._random.random(
-            len(links)
-        )
-        return nearness <= np.sort(nearness)[min(int(share * len(links)), len(links) - 1)]
