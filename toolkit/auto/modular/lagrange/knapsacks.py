@@ -15,6 +15,7 @@ from trunkline.auto.modular.lagrange.bids import (
     ROUTING,
     Bids,
     Market,
+    adjust_bars,
     collect,
     sort_bids,
 )
@@ -183,6 +184,30 @@ def _book(ends: Ints, bids: Bids, count: int, shortfall: Floats) -> None:
             shortfall[ends[1], item] -= moved
 
 
+@inner_kernel
+def _decide(market: Market, bids: Bids, groups: int, link: int) -> tuple[float, int]:
+    """Return the least that a link's costs less its earnings can be, and its step. Sets ``bids.share``."""
+    steps, terms, count = market.steps, market.terms, bids.end[groups - 1]
+    sort_bids(bids, groups, market.flow)
+    least, peak, step = _best_step(steps, terms, bids, groups, link)
+    bids.tally[0] += 60 + 8 * count
+    few = (
+        count <= _MOST_WHOLE * groups
+        and terms[link, HIGHEST] <= _MOST_WHOLE_STEPS
+        and not bids.bar[link].any()
+    )
+    if (
+        peak > 0
+        and market.single
+        and few
+        and terms[link, RATE] == 0
+        and (groups == 1 or terms[link, ROUTING] == 0)
+    ):
+        return _best_whole_step(steps, terms, bids, groups, link, step)
+    _fill(bids, groups, 0.0, peak)
+    return least, step
+
+
 @kernel
 def respond(market: Market, potential: Floats, bids: Bids, shortfall: Floats, plan: Ints) -> float:
     """Return the bound that ``potential[node, item]`` proves, without the fixed cost.
@@ -190,7 +215,7 @@ def respond(market: Market, potential: Floats, bids: Bids, shortfall: Floats, pl
     Sets each link's best step in ``plan``, and in ``shortfall[node, item]`` the share of an item that a node then
     lacks.
     """
-    steps, terms, value, size = market.steps, market.terms, 0.0, 0.0
+    steps, terms, value, size, bars = market.steps, market.terms, 0.0, 0.0, np.empty(bids.bar.shape[1])
     shortfall[:], plan[:] = 0.0, 0
     for item in range(len(market.flow)):
         source, target = market.source[item], market.target[item]
@@ -204,14 +229,14 @@ def respond(market: Market, potential: Floats, bids: Bids, shortfall: Floats, pl
         size += most
         if empty and terms[link, LOWEST] == 0 and highest == 1 and most <= steps.cost[steps.first[link] + 1]:
             continue
-        sort_bids(bids, groups, market.flow)
-        least, peak, plan[link] = _best_step(steps, terms, bids, groups, link)
-        count = bids.end[groups - 1]
-        few = count <= _MOST_WHOLE * groups and highest <= _MOST_WHOLE_STEPS and terms[link, RATE] == 0
-        if peak > 0 and market.single and few and (groups == 1 or terms[link, ROUTING] == 0):
-            least, plan[link] = _best_whole_step(steps, terms, bids, groups, link, plan[link])
-        else:
-            _fill(bids, groups, 0.0, peak)
-        _book(market.ends[link], bids, count, shortfall)
-        value, bids.tally[0] = value + least, bids.tally[0] + 60 + 6 * count
+        least, plan[link] = _decide(market, bids, groups, link)
+        if not adjust_bars(market, bids, groups, link):
+            for group in range(groups):
+                bars[group], bids.bar[link, group] = bids.bar[link, group], 0.0
+            collect(market, potential, bids, link)
+            least, plan[link] = _decide(market, bids, groups, link)
+            for group in range(groups):
+                bids.bar[link, group] = bars[group]
+        _book(market.ends[link], bids, bids.end[groups - 1], shortfall)
+        value += least
     return value - _NOISE * size

@@ -166,7 +166,7 @@ class Volume:
         )
         self.work += (
             1e-4
-            + 1.6e-9 * self._bids.tally[0]
+            + 1.5e-9 * self._bids.tally[0]
             + count * (3e-6 + 2e-9 * ascent.potential.size + 6e-10 * self._cuts.rows.size)
         )
         self._bids.tally[0] = 0

@@ -14,7 +14,7 @@ _MISFITS = 10
 
 
 def region(traffic: MergedTraffic, plan: Ints, share: float, random: np.random.Generator) -> Bools:
-    """Choose a share of the links: those among the nodes nearest to a random one. Links that a plan buys for are short."""
+    """Choose a share of the links: those among the nodes nearest to a random one. Links in use count as short."""
     links, nodes = traffic.network.links, traffic.network.node_count
     distance = np.where(np.arange(nodes) == random.choice(links.source), 0.0, np.inf)
     length = random.uniform(0.5, 1.5, len(links)) * np.where(plan > 0, 1.0, 2.0)
