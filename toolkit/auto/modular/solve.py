@@ -105,7 +105,7 @@ class _Team:
         while not run.done:
             seconds, rounds = min(_SHORTEST_ROUND + 0.1 * clock, _LONGEST_ROUND), rounds + 1
             stalls = bounding.promise - bounding.bound < _WORTHWHILE * (self.best.cost - bounding.bound)
-            rests = bounding.finished or (stalls and bounding.rooted and rounds % 2 == 0)
+            rests = bounding.finished or (stalls and rounds % 2 == 0)
             lanes = searching if rests else [*searching[: max(1, len(searching) - 1)], proving]
             in_parallel(partial(_Lane.go, run=run, seconds=seconds), lanes, self._traffic.problem.threads)
             self._share()

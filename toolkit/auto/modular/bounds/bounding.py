@@ -130,8 +130,9 @@ class Bounding:
     @property
     def promise(self) -> float:
         """What the bound may come to if the provers go on as they have; infinite while it is too early to tell."""
-        promises = (prover.promise if prover.work > _HEAD_START else np.inf for prover in self._provers)
-        return max(self.bound, *promises) if self._provers else self.bound if self.finished else np.inf
+        if not self.finished and max((prover.work for prover in self._provers), default=0.0) < _HEAD_START:
+            return np.inf
+        return max([self.bound, *(prover.promise for prover in self._provers)])
 
     def _share_of(self, prover: _Prover) -> float:
         """Weigh a prover by its promise. One that lags gets a little time, in case it is on a plateau."""

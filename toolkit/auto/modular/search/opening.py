@@ -11,8 +11,8 @@ from trunkline.core.run import Run
 
 #: A link counts as unused, or as sure to be used, this near to 0 or 1.
 _UNUSED, _SURE = 0.02, 0.1
-#: The iterations between two rounds, and the share of the links in doubt that a round opens, and that it may close.
-_ITERATIONS, _SHARE = 40, 0.12
+#: A dive's pace: the iterations between two rounds, and the share of the links in doubt that a round opens or closes.
+_PACES = ((20, 0.2), (40, 0.12), (80, 0.08))
 
 
 def choose_steps(
@@ -24,16 +24,17 @@ def choose_steps(
     low = np.where(free, 0, np.minimum(plan, top))
     high = np.where(free | (~stepwise & (low > 0)), volume.top, low)
     high[(low == 0) & (volume.use < 1e-3)] = 0
-    noise, ascent = 0.2 * random.random(), volume.within(volume.root, low, high, _ITERATIONS)
+    iterations, share = _PACES[random.integers(len(_PACES))]
+    noise, ascent = 0.2 * random.random(), volume.within(volume.root, low, high, iterations)
     while not run.expired:
-        ascent = volume.within(ascent, low, high, _ITERATIONS)
+        ascent = volume.within(ascent, low, high, iterations)
         use = ascent.choices[USE] * (low < np.minimum(top, high))
         used = np.flatnonzero(use > _UNUSED)
         if not len(used):
             break
         order = used[np.argsort(use[used] + noise * random.random(len(used)))]
-        up = np.union1d(order[-1 - int(_SHARE * len(used)) :], used[use[used] > 1 - _SURE])
-        down = np.setdiff1d(order[: int(_SHARE * len(used))], up)
+        up = np.union1d(order[-1 - int(share * len(used)) :], used[use[used] > 1 - _SURE])
+        down = np.setdiff1d(order[: int(share * len(used))], up)
         down = down[use[down] < 0.3]
         low[up] += 1
         high[down], ascent.choices[USE, up] = low[down], 0.0

@@ -4,7 +4,7 @@ One rebuilds routes. One opens links as the Lagrangean relaxation suggests. One 
 from there. One branches on a part of the best plan.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
@@ -26,6 +26,8 @@ from trunkline.core.solution import Solution
 
 #: Plans that may fail in a row before a walk ends.
 _TRIES = 10
+#: What a Lagrangean dive gives is rebuilt up to this often, while a quarter of its lag is made up each time.
+_REBUILDS = 6
 #: How often a dive keeps part of the best plan, and the least and greatest share of links that it frees.
 _LOCAL_DIVES, _REGION = 0.8, (0.25, 0.6)
 #: Walks ignore routing costs, so they are left out where those exceed this share.
@@ -113,17 +115,22 @@ class PlanSearch:
         routing = self.best.cost - self._traffic.problem.fixed_cost - self.walks.ceiling
         return way == self._branch or routing <= _ROUTING_SHARE * self.best.cost
 
-    def _rebuild(self, run: Run, start: Incumbent | None = None, seconds: float = 0.0) -> Iterator[None]:
-        """Anneal, ever longer, and route the plan found at least cost. A ``start`` is only warmed a little."""
-        traffic, random = self._traffic, self._random
-        seconds = seconds or min(0.04 + 0.1 * self.work, 3.0) * random.uniform(0.5, 1.5)
-        heat = 10 ** (random.uniform(-1.5, -0.1) if start is None else random.uniform(-2, -1.3))
-        routes = yield from self._rebuilder.anneal(run, start or self.best, seconds, heat)
-        self.keep(routes)
+    def _rebuild(self, run: Run) -> Iterator[None]:
+        """Anneal from the best design, for longer as the search goes on."""
+        seconds = min(0.04 + 0.1 * self.work, 3.0) * self._random.uniform(0.5, 1.5)
+        yield from self._anneal(run, self.best, seconds, 10 ** self._random.uniform(-1.5, -0.1))
+
+    def _anneal(
+        self, run: Run, start: Incumbent, seconds: float, heat: float
+    ) -> Generator[None, None, Incumbent]:
+        """Rebuild routes, and then route their plan at least cost. Returns the design."""
+        traffic = self._traffic
+        design = traffic.sized((yield from self._rebuilder.anneal(run, start, seconds, heat)))
         if not traffic.single and traffic.problem.routing_cost.any() and self._is_stepped:
-            capacity = figures_of(traffic.steps, traffic.sized(routes).plan)[0]
-            if polished := self.fitter.polish(run, capacity, routes):
-                self.keep(polished)
+            polished = self.fitter.polish(run, figures_of(traffic.steps, design.plan)[0], design.routes)
+            design = min(design, traffic.sized(polished or design.routes), key=lambda one: one.cost)
+        self.keep(design.routes)
+        return design
 
     def _open(self, run: Run) -> Iterator[None]:
         """Dive from the Lagrangean relaxation, from scratch or around the best plan, and rebuild what that gives."""
@@ -137,7 +144,7 @@ class PlanSearch:
         free = np.ones(len(traffic.rate), bool)
         if self._openings > 1 and random.random() < _LOCAL_DIVES:
             doubted = np.abs(self.volume.use - (self.best.plan > 0)) + 0.1
-            free = region(traffic, self.best.plan, random.uniform(*_REGION), self._random) | (
+            free = region(traffic, self.best.plan, random.uniform(0.1, 0.5), self._random) | (
                 random.random(len(free)) < doubted * random.uniform(0, 2)
             )
         plan = yield from choose_steps(self.volume, run, self.best.plan, free, random)
@@ -151,7 +158,11 @@ class PlanSearch:
         if routed := self.fitter.cheapest(run, capacity, start, fee, 1e-3):
             design = traffic.sized(traffic.rounded(routed.routes))
             self.keep(design.routes)
-            yield from self._rebuild(run, design, 0.05 + 0.002 * self.work)
+            for _ in range(_REBUILDS):
+                before, heat = design.cost, 10 ** random.uniform(-2, -0.8)
+                design = yield from self._anneal(run, design, 0.05, heat)
+                if 4 * (before - design.cost) <= design.cost - self.best.cost or design.cost >= before:
+                    break
 
     def _dive(self, run: Run) -> Iterator[None]:
         """Dive, from scratch or around the best plan, and walk on from where that ends."""
