@@ -17,7 +17,9 @@ Outcome = TypeVar("Outcome")
 
 def kernel(function: Function) -> Function:
     """Compile a function with Numba. It releases the GIL, and is cached on disk where that is possible."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    # Unless told, a kernel that an inner one compiles first would count no references, and never free its arrays.
+    counting: dict[str, Any] = {"_nrt": True}
+    compiled = numba.njit(nogil=True, error_model="numpy", **counting)(function)
     attach_cache(compiled)
     return cast(Function, compiled)
 
