@@ -8,7 +8,6 @@ import pyomo.environ as pyo
 
 from trunkline.core.arrays import Floats
 from trunkline.core.errors import InputError
-from trunkline.core.problems.checks import TOLERANCE
 from trunkline.core.problems.design import Design, Purchased
 from trunkline.core.problems.grains import in_whole_grains
 from trunkline.core.problems.purchasing import ROUNDING
@@ -167,7 +166,9 @@ class DesignModel(PyomoFormulation):
         routes = in_whole_grains(self.flows.solution(values), problem.flow, problem.grain)
         # The solver's tolerance must not pass for capacity, and a user's constraint may ask for spare modules.
         peak = problem.peaks(problem.hourly_loads(routes))
-        short = peak > capacity[problem.network.forward_channel] * (1 + TOLERANCE / 2)
+        short = (
+            peak > (capacity * (1 + 0.9 * problem.tolerance_at(capacity)))[problem.network.forward_channel]
+        )
         counts = np.where(short[problem.prices.link], problem.counts_for(peak), counts)
         return Purchased(routes.demand, routes.paths, routes.flow, counts=counts)
 

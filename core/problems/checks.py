@@ -90,9 +90,16 @@ def demand_faults(problem: Problem, solution: Solution, single_path: bool) -> li
     return faults
 
 
-def overload_faults(problem: Problem, load: Floats, capacity: Floats, *, strict: bool = False) -> list[str]:
+def overload_faults(
+    problem: Problem,
+    load: Floats,
+    capacity: Floats,
+    *,
+    strict: bool = False,
+    tolerance: Floats | float = TOLERANCE,
+) -> list[str]:
     """Name every overloaded channel. If ``strict``, a loaded channel may not even be full."""
-    fits = (load < capacity * FULL) | (load == 0) if strict else load <= capacity * (1 + TOLERANCE)
+    fits = (load < capacity * FULL) | (load == 0) if strict else load <= capacity * (1 + tolerance)
     return [
         f"link {problem.network.channel_name(c)} is overloaded: {load[c]:.9g} on capacity {capacity[c]:.9g}"
         for c in np.flatnonzero(~fits)

@@ -156,8 +156,14 @@ class Design(Purchasing):
         load = self.hourly_loads(solution)
         counts = self._counts(solution, load)
         self._check_purchase(counts)
-        self._check_capacity(load, self.capacity_with(counts))
+        capacity = self.capacity_with(counts)
+        self._check_capacity(load, capacity, self.tolerance_at(capacity))
         return sum(self.costs_of(counts, self.peaks(load)).values())
+
+    def tolerance_at(self, capacity: Floats) -> Floats:
+        """Return the share by which each channel may be overloaded: next to none where it could buy a module."""
+        stepped = (capacity < self.most_capacity) & (self.purchase != "fractional")
+        return np.where(stepped, 2 * ROUNDING, checks.TOLERANCE)
 
     def _counts(self, solution: Solution, load: Floats) -> Floats:
         return solution.counts if isinstance(solution, Purchased) else self.counts_for(self.peaks(load))

@@ -103,11 +103,13 @@ class Purchasing(Problem):
         """Return each link's peak, from the hours × channels matrix of loads."""
         return np.maximum.reduceat(load.max(axis=0), self.network.forward_channel)
 
-    def _check_capacity(self, load: Floats, capacity: Floats) -> None:
+    def _check_capacity(
+        self, load: Floats, capacity: Floats, tolerance: Floats | float = checks.TOLERANCE
+    ) -> None:
         faults = [
             fault + (f", in hour {hour}" if hour else "")
             for hour, hourly in zip(self.hours, load, strict=True)
-            for fault in checks.overload_faults(self, hourly, capacity)
+            for fault in checks.overload_faults(self, hourly, capacity, tolerance=tolerance)
         ]
         if faults:
             raise InvalidSolutionError(*faults)
