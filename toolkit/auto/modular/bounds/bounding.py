@@ -24,8 +24,6 @@ from trunkline.core.solution import Solution
 _PLUNGE = 0.25
 #: The Lagrangean relaxation needs time for this many iterations.
 _LEAST_ITERATIONS = 2000
-#: There is no tree for more columns than this.
-_MOST_COLUMNS = 6000
 #: The seconds of work in a prover's turn, and those that the tree has to itself, unless the relaxation is known to
 #: matter.
 _TURN, _HEAD_START = 0.05, 0.5
@@ -69,7 +67,7 @@ class Bounding:
         self.guide: Volume | None = None
         self._splitting: Splitting | None = None
         self._provers: list[_Prover] = []
-        self.branching = self._traffic.problem.prices.rule != "fractional" and len(columns) <= _MOST_COLUMNS
+        self.branching = columns.suit_a_tree
         self.rooted, self.finished = not self.branching, False
         self.adopt(first)
         self.master.restart(np.zeros(len(columns)), columns.high)

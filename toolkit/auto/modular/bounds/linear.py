@@ -49,9 +49,12 @@ def refute(fitter: Fitter, run: Run) -> Solution | None:
     if not len(split.weights):
         return fitter.routes(run, capacity, split, 10_000)
     weights = with_coarser(split.weights) * problem.by_channel(traffic.most <= capacity)
-    shares = traffic.by_link(weights) @ capacity / np.maximum(needed(traffic, weights), 1e-300)
-    best = int(np.where(weights.any(axis=1), shares, np.inf).argmin())
-    if weights[best].any() and shares[best] < 1 - 10 * TOLERANCE:
+    need = needed(traffic, weights)
+    shares = np.divide(
+        traffic.by_link(weights) @ capacity, need, out=np.full(len(need), np.inf), where=need > 0
+    )
+    best = int(shares.argmin())
+    if shares[best] < 1 - 10 * TOLERANCE:
         fields = proven_overload(problem, problem.most_capacity, weights[best], 1.0, problem.hour)
         run.annotate(**fields)
         run.prove_infeasible(

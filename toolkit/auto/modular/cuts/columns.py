@@ -16,6 +16,8 @@ from trunkline.models.solvers.scaling import cost_unit
 
 #: A solver drops tiny coefficients, which would make an inequality too strong. They are raised to this instead.
 LEAST = 1e-6
+#: A tree holds its rows densely, so there is none if the columns times the links and rules would exceed this.
+_MOST_ENTRIES = 5_000_000
 
 
 class Layout(NamedTuple):
@@ -37,6 +39,7 @@ class Columns:
     """Columns from 0 to ``high``. A design costs ``cost @ x`` in this ``unit``, and the problem's fixed cost.
 
     The optimum is among the points that meet ``rules``. The purchases' costs are multiples of ``grid``, unless 0.
+    They ``suit_a_tree`` if they are whole, and not too many.
     """
 
     def __init__(self, traffic: MergedTraffic) -> None:
@@ -58,7 +61,10 @@ class Columns:
         self.grid = (
             0.0 if self.high[-1] or problem.prices.rule == "fractional" else _common_divisor(cost[:-1])
         )
-        self.rules = self._rules()
+        ruled = 2 * self.layout.chooses.sum() + (np.diff(self.layout.first) - 1) @ self.layout.opens
+        self.suit_a_tree = (
+            problem.prices.rule != "fractional" and len(self) * (len(own) + 2 * ruled) <= _MOST_ENTRIES
+        )
 
     def __len__(self) -> int:
         return len(self.cost)
@@ -83,7 +89,8 @@ class Columns:
         )
         return np.vstack([[0.0, prices.setup[link], 1.0], counts]) if opens else counts, False, opens
 
-    def _rules(self) -> Cuts:
+    @cached_property
+    def rules(self) -> Cuts:
         first, rows, sides = self.layout.first, [np.zeros((0, len(self)))], []
         for link in np.flatnonzero(self.layout.chooses | self.layout.opens):
             begin, end = first[link], first[link + 1]

@@ -24,6 +24,8 @@ def fit_circuits(traffic: MergedTraffic, run: Run, routes: Solution, capacity: F
     if (traffic.loads(nearest) <= limit).all():
         return nearest
     grain, split = traffic.grain[routes.demand], np.bincount(routes.demand) > 1
+    if not split.any():
+        return None
     kept = np.maximum(np.floor(routes.flow / grain + 1e-6) - split[routes.demand], 0.0)
     room = limit - traffic.loads(Solution(routes.demand, routes.paths, kept * grain))
     spare = np.maximum(limit - traffic.loads(routes), 0.0) / traffic.grain.mean()

@@ -108,6 +108,8 @@ class PlanSearch:
     def _suits(self, way: Callable[[Run], Iterator[None]]) -> bool:
         if way == self._open:
             return self.volume is not None
+        if way == self._branch and not self.explorer.columns.suit_a_tree:
+            return False
         if not self._is_stepped:
             return way == self._rebuild
         if way == self._rebuild or self.best.cost == np.inf:

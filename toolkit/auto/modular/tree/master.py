@@ -26,8 +26,10 @@ class PlanMaster:
 
     def __init__(self, columns: Columns, gap: float, random: np.random.Generator) -> None:
         self.columns, self.ceiling, count = columns, math.inf, len(columns)
-        self._fixed, self._rules = columns.traffic.problem.fixed_cost, len(columns.rules.sides)
-        room = self._rules + max(min(_POOL_ROWS, _POOL_ENTRIES // count), 3 * len(columns.layout.first) + 200)
+        rules = columns.rules if columns.suit_a_tree else Cuts(np.zeros((0, count)), np.zeros(0))
+        self._fixed, self._rules = columns.traffic.problem.fixed_cost, len(rules.sides)
+        room = max(min(_POOL_ROWS, _POOL_ENTRIES // count), 3 * len(columns.layout.first) + 200)
+        room = self._rules + room if columns.suit_a_tree else 1
         self._pool = RowPool(
             np.zeros((room, count)),
             np.zeros(room),
@@ -41,13 +43,13 @@ class PlanMaster:
         self._history = History(np.zeros((2, count)), np.zeros((2, count)))
         self._stamp, self._keys, self._slots = random.random(count + 1), np.zeros(room), dict[float, int]()
         simplex.refresh(self._lps[0], self._pool)
-        self.add(columns.rules)
+        self.add(rules)
         self._pool.used_at[: self._rules] = np.iinfo(np.int64).max
         self.restart(np.zeros(count), columns.high)
 
     def _tableau(self, guide: Floats) -> Tableau:
         count, variables = len(guide), len(guide) + len(self._pool.sides)
-        height = min(count, 4 * len(self.columns.layout.first)) + 100
+        height = min(min(count, 4 * len(self.columns.layout.first)) + 100, len(self._pool.sides))
         shape = np.zeros((height, count)), np.zeros(height, np.int64), np.arange(count)
         ranges = np.zeros(variables), np.zeros(variables), np.full(variables, np.inf)
         return Tableau(
