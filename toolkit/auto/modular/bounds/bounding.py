@@ -22,8 +22,8 @@ from trunkline.core.run import Run
 from trunkline.core.solution import Solution
 
 _PLUNGE = 0.25
-#: The Lagrangean relaxation needs time for this many iterations.
-_LEAST_ITERATIONS = 2000
+#: The Lagrangean relaxation needs time for a few iterations where it is known to matter, and else for many.
+_FEW_ITERATIONS, _MANY_ITERATIONS = 150, 2000
 #: The seconds of work in a prover's turn, and those that the tree has to itself, unless the relaxation is known to
 #: matter.
 _TURN, _HEAD_START = 0.05, 0.5
@@ -109,8 +109,10 @@ class Bounding:
     def prove(self, run: Run) -> Iterator[None]:
         """Work until the bound can rise no further by these means, yielding now and then."""
         problem, provers = self._traffic.problem, self._provers
-        affordable = iteration_work(self._columns) * _LEAST_ITERATIONS < max(run.seconds, 10.0)
-        if matters := affordable and (problem.routing_cost.any() or problem.prices.setup.any()):
+        iterations = max(run.seconds, 10.0) / iteration_work(self._columns)
+        matters = iterations > _FEW_ITERATIONS and (problem.routing_cost.any() or problem.prices.setup.any())
+        affordable = matters or iterations > _MANY_ITERATIONS
+        if matters:
             yield from self._relax(run)
         if self.branching:
             provers.append(_Prover(self._branch(run), lambda: self.master.bound))

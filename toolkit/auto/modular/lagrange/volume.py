@@ -45,7 +45,7 @@ def iteration_work(columns: Columns) -> float:
     return (
         5e-6
         + 3e-7 * links
-        + len(traffic.flow) * (6e-9 * traffic.network.node_count + 3e-9 * links + 1.5e-8 * bidding)
+        + len(traffic.flow) * (6e-9 * traffic.network.node_count + 3e-9 * links + 8e-9 * bidding)
     )
 
 
@@ -167,7 +167,12 @@ class Volume:
         self.work += (
             1e-4
             + 1.5e-9 * self._bids.tally[0]
-            + count * (3e-6 + 2e-9 * ascent.potential.size + 6e-10 * self._cuts.rows.size)
+            + count
+            * (
+                3e-6
+                + (2e-9 + 6e-9 * (ascent.potential.size > 100_000)) * ascent.potential.size
+                + 6e-10 * self._cuts.rows.size
+            )
         )
         self._bids.tally[0] = 0
 

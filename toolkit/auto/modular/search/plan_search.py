@@ -28,12 +28,14 @@ from trunkline.core.solution import Solution
 _TRIES = 10
 #: What a Lagrangean dive gives is rebuilt up to this often, while a quarter of its lag is made up each time.
 _REBUILDS = 6
+#: Such a dive takes about this many iterations. Where they are slow, it waits until the search has run as long.
+_DIVE_ITERATIONS = 600
 #: How often a dive keeps part of the best plan, and the least and greatest share of links that it frees.
 _LOCAL_DIVES, _REGION = 0.8, (0.25, 0.6)
 #: Walks ignore routing costs, so they are left out where those exceed this share.
 _ROUTING_SHARE = 0.5
-#: What a way that has found nothing counts for, against one recent find.
-_LEAST_CREDIT = 0.35
+#: What a way counts for, against one recent find: once it has found anything, and at least.
+_TRUST, _LEAST_TRUST = 0.35, 0.06
 
 
 class PlanSearch:
@@ -59,6 +61,7 @@ class PlanSearch:
         self.volume: Volume | None = None
         self._openings = self._episodes = 0
         self.hopes: list[Ints] = []
+        self._trust = np.full(4, _TRUST)
         self._spent, self._credit, self._found = np.zeros(4), np.zeros(4), False
 
     @property
@@ -93,7 +96,7 @@ class PlanSearch:
             if self.hopes:
                 yield from self._insist(run, self.hopes.pop())
             due = np.where(
-                [self._suits(way) for way in ways], self._spent / (_LEAST_CREDIT + self._credit), np.inf
+                [self._suits(way) for way in ways], self._spent / (self._trust + self._credit), np.inf
             )
             way, before, self._found = int(due.argmin()), self.work, False
             yield from ways[way](run)
@@ -102,12 +105,19 @@ class PlanSearch:
             self._spent[way] += self.work - before
             if self._found and self._episodes > 1:
                 self._credit *= 0.75
-                self._credit[way] += 1
+                self._credit[way], self._trust[way] = self._credit[way] + 1, _TRUST
+            elif not self._credit[way]:
+                self._trust[way] = max(
+                    self._trust[way] * np.exp(-3 * (self.work - before) / (1 + self.work)), _LEAST_TRUST
+                )
             yield
 
     def _suits(self, way: Callable[[Run], Iterator[None]]) -> bool:
         if way == self._open:
-            return self.volume is not None
+            return (
+                self.volume is not None
+                and _DIVE_ITERATIONS * self.volume.iteration_work < 1 + 0.5 * self.work
+            )
         if way == self._branch and not self.explorer.columns.suit_a_tree:
             return False
         if not self._is_stepped:
@@ -119,7 +129,8 @@ class PlanSearch:
 
     def _rebuild(self, run: Run) -> Iterator[None]:
         """Anneal from the best design, for longer as the search goes on."""
-        seconds = min(0.04 + 0.1 * self.work, 3.0) * self._random.uniform(0.5, 1.5)
+        least = 0.04 + 5e-5 * len(self._traffic.flow) * self._traffic.problem.prices.setup.any()
+        seconds = min(least + 0.1 * self.work, 3.0) * self._random.uniform(0.5, 1.5)
         yield from self._anneal(run, self.best, seconds, 10 ** self._random.uniform(-1.5, -0.1))
 
     def _anneal(
