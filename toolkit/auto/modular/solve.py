@@ -51,32 +51,29 @@ class _Lane(NamedTuple):
 def solve(problem: Purchasing, run: Run) -> None:
     """Solve ``design`` or ``multihour``."""
     traffic = MergedTraffic(problem)
-    firsts = [traffic.shortest_routes(traffic.lengths)] + (
-        [traffic.gather(run.solution)] if run.solution else []
-    )
-    best = _offer_best(traffic, run, firsts)
-    linear.certify(
-        traffic, run, np.ones((len(traffic.amount), problem.network.channel_count)), raise_them=True
-    )
+    start = run.solution and traffic.gather(run.solution)
+    best = _offer_best(traffic, run, traffic.shortest_routes(traffic.lengths), start)
+    even = np.ones((len(traffic.amount), problem.network.channel_count))
+    linear.certify(traffic, run, even, raise_them=True)
     if run.done:
         return
     balancer = Balancer(traffic)
     if best.cost == np.inf:
         routes = linear.refute(Fitter(balancer.copy(), np.random.default_rng(problem.options.seed)), run)
-        best = _offer_best(traffic, run, [best.routes] + ([routes] if routes else []))
+        best = _offer_best(traffic, run, best.routes, routes)
     if run.done:
         return
     relaxation = FractionalPlan(balancer, run.sub(seconds=0.25 * run.remaining))
     linear.certify(traffic, run, relaxation.price + 1e-9 * traffic.module, raise_them=True)
     if problem.prices.rule == "fractional":
         routes = linear.relax(traffic, run, balancer.routes()) or balancer.routes()
-        best = _offer_best(traffic, run, [best.routes, traffic.rounded(routes)])
+        best = _offer_best(traffic, run, best.routes, traffic.rounded(routes))
     if not run.done:
         _Team(relaxation, best, run).close_gap()
 
 
-def _offer_best(traffic: MergedTraffic, run: Run, routings: list[Solution]) -> Incumbent:
-    best = min(map(traffic.sized, routings), key=lambda design: design.cost)
+def _offer_best(traffic: MergedTraffic, run: Run, *routings: Solution | None) -> Incumbent:
+    best = min(map(traffic.sized, filter(None, routings)), key=lambda design: design.cost)
     run.offer(traffic.spread(best.routes))
     return best
 
@@ -93,19 +90,18 @@ class _Team:
             PlanSearch(relaxation, self._columns, first, gap, seed + number)
             for number in range(min(problem.threads, _MOST_SEARCHES))
         ]
-        self._taught, self._mip_size = False, flow_mip.size_of(self._traffic)
+        self._taught, self._rounds, self._mip_size = False, 0, flow_mip.size_of(self._traffic)
 
     def close_gap(self) -> None:
         """Work in rounds until the run is done, or only the whole MIP can raise the bound."""
-        run, bounding, clock, rounds = self._run, self._bounding, 0.0, 0
-        proving, searching = (
-            _Lane(bounding, bounding.prove(run)),
-            [_Lane(s, s.search(run)) for s in self._searches],
-        )
+        run, bounding, clock = self._run, self._bounding, 0.0
+        proving = _Lane(bounding, bounding.prove(run))
+        searching = [_Lane(s, s.search(run)) for s in self._searches]
         while not run.done:
-            seconds, rounds = min(_SHORTEST_ROUND + 0.1 * clock, _LONGEST_ROUND), rounds + 1
+            seconds = min(_SHORTEST_ROUND + 0.1 * clock, _LONGEST_ROUND)
+            self._rounds += 1
             stalls = bounding.promise - bounding.bound < _WORTHWHILE * (self.best.cost - bounding.bound)
-            rests = bounding.finished or (stalls and rounds % 2 == 0)
+            rests = bounding.finished or (stalls and self._rounds % 2 == 0)
             lanes = searching if rests else [*searching[: max(1, len(searching) - 1)], proving]
             in_parallel(partial(_Lane.go, run=run, seconds=seconds), lanes, self._traffic.problem.threads)
             self._share()
@@ -131,7 +127,7 @@ class _Team:
         if bounding.guide is not None and self._searches[0].volume is None:
             for search in self._searches:
                 search.volume = bounding.guide.copy()
-        if not self._taught:
+        if not self._taught and (bounding.rooted or self._rounds.bit_count() == 1):
             self._taught, cuts = bounding.rooted, bounding.root.tightest(_CUTS_SHARED)
             for search in self._searches:
                 search.learn(*cuts)

@@ -130,10 +130,8 @@ class MergedTraffic:
             share = routes.flow / np.bincount(routes.demand, routes.flow)[routes.demand]
             flow = share[route] * wanted[demand]
         else:  # an item's demands and routes each tile its circuits, and a route carries what overlaps
-            asks, carries = (
-                np.round(wanted / self.grain[item]),
-                np.round(routes.flow / self.grain[routes.demand]),
-            )
+            asks = np.round(wanted / self.grain[item])
+            carries = np.round(routes.flow / self.grain[routes.demand])
             ask_end, carry_end = _ends(item, asks)[demand], _ends(routes.demand, carries)[route]
             begin = np.maximum(ask_end - asks[demand], carry_end - carries[route])
             flow = (np.minimum(ask_end, carry_end) - begin) * self.problem.grain[demand]

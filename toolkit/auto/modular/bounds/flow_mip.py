@@ -81,11 +81,9 @@ class FlowMip:
 
     def _blocks(self, cuts: Cuts) -> list[_Block]:
         columns, installed, count = self._columns, self._traffic.installed, len(self._columns)
-        (balance, supply), (loads, peaks), (shares, room, limit) = (
-            self._flows.conservation,
-            self._loads(),
-            self._shares(),
-        )
+        (balance, supply) = self._flows.conservation
+        (loads, peaks) = self._loads()
+        (shares, room, limit) = self._shares()
         buys = sparse.csr_array(
             (columns.layout.capacity[:-1], (columns.link, np.arange(count - 1))), (len(installed), count)
         )

@@ -37,12 +37,10 @@ class Root:
         The LP's point jumps about, so cuts are also sought at its running mean, and between it and capacities that fit.
         """
         explorer, traffic, price = self._explorer, self._traffic, self._relaxation.price
-        master, fitter, separator, columns = (
-            explorer.master,
-            explorer.fitter,
-            explorer.separator,
-            explorer.columns,
-        )
+        master = explorer.master
+        fitter = explorer.fitter
+        separator = explorer.separator
+        columns = explorer.columns
         inside = np.minimum(traffic.installed + self._relaxation.bought + 0.3 * traffic.module, traffic.most)
         mean, values, calm, begun = self.point.copy(), [], 0, explorer.work + fitter.work
         if price.any():

@@ -142,11 +142,9 @@ class Columns:
         layout, steps, prices = self.layout, self.traffic.steps, self.traffic.problem.prices
         matrix = sparse.lil_array((len(steps.cost) + len(steps.cycle), len(self)))
         for link in np.flatnonzero(np.diff(layout.first)):
-            begin, end, entries = (
-                layout.first[link],
-                layout.first[link + 1],
-                range(steps.first[link], steps.first[link + 1]),
-            )
+            begin = layout.first[link]
+            end = layout.first[link + 1]
+            entries = range(steps.first[link], steps.first[link + 1])
             if layout.stepwise[link]:
                 for step, entry in list(enumerate(entries))[1 - layout.chooses[link] :]:
                     matrix[entry, min(begin + step, end - 1)] = 1.0

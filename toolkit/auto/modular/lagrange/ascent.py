@@ -61,11 +61,9 @@ def products(flow: Floats, one: Floats, other: Floats) -> tuple[float, float, fl
             bb[item] += b[item] * b[item]
     old, both, new = 0.0, 0.0, 0.0
     for item in range(len(flow)):
-        old, both, new = (
-            old + flow[item] * aa[item],
-            both + flow[item] * ab[item],
-            new + flow[item] * bb[item],
-        )
+        old = old + flow[item] * aa[item]
+        both = both + flow[item] * ab[item]
+        new = new + flow[item] * bb[item]
     return old, both, new
 
 
@@ -103,10 +101,8 @@ def _note_choices(market: Market, cuts: Priced, plan: Ints, x: Floats, choices: 
     """Write a plan as columns, and as the rows of ``Ascent.choices``."""
     steps, x[:] = market.steps, 0.0
     for link in range(len(plan)):
-        entry, beyond = (
-            steps.first[link] + plan[link],
-            steps.first[link] + plan[link] + 1 - steps.first[link + 1],
-        )
+        entry = steps.first[link] + plan[link]
+        beyond = steps.first[link] + plan[link] + 1 - steps.first[link + 1]
         laps, cost = (beyond + steps.cycle[link] - 1) // steps.cycle[link] if beyond > 0 else 0, 0.0
         for part, times in ((entry - laps * steps.cycle[link], 1), (len(steps.cost) + link, laps)):
             cost += times * cuts.cost[part]
@@ -150,11 +146,9 @@ def _advance(
 @kernel
 def ascend(market: Market, bids: Bids, cuts: Priced, ascent: Ascent, iterations: int, ceiling: float) -> None:
     """Take some steps, or fewer if the bound reaches a ceiling. The market's costs change."""
-    trial, x, choices = (
-        np.empty_like(ascent.potential),
-        np.empty_like(ascent.x),
-        np.empty_like(ascent.choices),
-    )
+    trial = np.empty_like(ascent.potential)
+    x = np.empty_like(ascent.x)
+    choices = np.empty_like(ascent.choices)
     shortfall, plan, figures = np.empty_like(trial), np.empty(len(market.ways), np.int64), ascent.figures
     direction, prices = _shortfalls(cuts, ascent.x), np.empty_like(ascent.prices)
     for _ in range(iterations):

@@ -60,10 +60,8 @@ def bids_for(market: Market) -> Bids:
     """Return room for the bids on any one link."""
     groups = 2 * len(market.first)
     room, bar = len(market.flow) + groups + 1, np.zeros((len(market.ways), groups))
-    amounts, places = (
-        (np.empty(room) for _ in range(3)),
-        (np.empty(n, np.int64) for n in (room, groups, groups)),
-    )
+    amounts = (np.empty(room) for _ in range(3))
+    places = (np.empty(n, np.int64) for n in (room, groups, groups))
     return Bids._make(
         [
             *amounts,
@@ -80,13 +78,11 @@ def bids_for(market: Market) -> Bids:
 @inner_kernel
 def _admit(market: Market, bids: Bids, link: int, begin: Index, end: Index) -> int:
     """Of some bids, signed by their direction, keep those that a path could make. Returns their new end."""
-    tail, head, profit, bidder, count = (
-        market.ends[link, 0],
-        market.ends[link, 1],
-        bids.profit,
-        bids.bidder,
-        begin,
-    )
+    tail = market.ends[link, 0]
+    head = market.ends[link, 1]
+    profit = bids.profit
+    bidder = bids.bidder
+    count = begin
     for at in range(begin, end):
         item, forward = bidder[at], profit[at] > 0
         start, stop, source = tail if forward else head, head if forward else tail, market.source[item]
@@ -98,13 +94,11 @@ def _admit(market: Market, bids: Bids, link: int, begin: Index, end: Index) -> i
 @inner_kernel
 def collect(market: Market, potential: Floats, bids: Bids, link: int) -> tuple[int, float]:
     """List a link's bids. Returns the number of groups, and no less than they can earn beyond the routing cost."""
-    ways, hours, profit, bidder, flow = (
-        market.ways[link],
-        len(market.first) - 1,
-        bids.profit,
-        bids.bidder,
-        market.flow,
-    )
+    ways = market.ways[link]
+    hours = len(market.first) - 1
+    profit = bids.profit
+    bidder = bids.bidder
+    flow = market.flow
     at_tail, at_head = potential[market.ends[link, 0]], potential[market.ends[link, 1]]
     groups, count, total = hours * max(ways, 1), np.uint64(0), 0.0
     least = market.terms[link, ROUTING] if groups == 1 else 0.0
@@ -150,13 +144,11 @@ def _deal(bids: Bids, begin: Index, end: Index) -> None:
     profit, bidder, unsorted, count = bids.profit[begin:end], bids.bidder[begin:end], bids.share, end - begin
     bidders, bucket, starts, low, high = bids.dealt[0], bids.dealt[1], bids.dealt[2], np.inf, 0.0
     for i in range(count):
-        unsorted[i], bidders[i], starts[i + 1], low, high = (
-            profit[i],
-            bidder[i],
-            0,
-            min(low, profit[i]),
-            max(high, profit[i]),
-        )
+        unsorted[i] = profit[i]
+        bidders[i] = bidder[i]
+        starts[i + 1] = 0
+        low = min(low, profit[i])
+        high = max(high, profit[i])
     scale, starts[0] = (count - 1) / np.sqrt(high - low) if high > low else 0.0, 0
     for i in range(count):
         bucket[i] = count - 1 - min(int(np.sqrt(unsorted[i] - low) * scale), count - 1)

@@ -48,12 +48,10 @@ def _best_step(steps: Steps, terms: Floats, bids: Bids, groups: int, link: int) 
 
     Costs need not rise with the steps. The search ends a whole cycle after repeating the ladder has ceased to pay.
     """
-    routing, rate, lowest, highest = (
-        terms[link, ROUTING],
-        terms[link, RATE],
-        terms[link, LOWEST],
-        terms[link, HIGHEST],
-    )
+    routing = terms[link, ROUTING]
+    rate = terms[link, RATE]
+    lowest = terms[link, LOWEST]
+    highest = terms[link, HIGHEST]
     peak, earned, idle, least, chosen, taken = 0.0, 0.0, 0, np.inf, 0.0, 0
     listed = max(steps.first[link + 1] - steps.first[link] - steps.cycle[link], lowest)
     for g in range(groups):
@@ -99,15 +97,13 @@ def _pack(bids: Bids, begin: int, end: int, routing: float, capacity: float) -> 
 
     This is Horowitz and Sahni's depth-first search. If it takes too long, it returns infinity.
     """
-    profit, flow, taken, at, room, earned, best = (
-        bids.profit,
-        bids.flow,
-        bids.taken,
-        begin,
-        capacity,
-        0.0,
-        -1.0,
-    )
+    profit = bids.profit
+    flow = bids.flow
+    taken = bids.taken
+    at = begin
+    room = capacity
+    earned = 0.0
+    best = -1.0
     for _ in range(_MOST_BRANCHES):
         hope, free = earned, room
         for i in range(at, end):
@@ -131,11 +127,9 @@ def _pack(bids: Bids, begin: int, end: int, routing: float, capacity: float) -> 
             at -= 1
         if at == begin:
             return best
-        taken[at - 1], room, earned = (
-            False,
-            room + flow[at - 1],
-            earned - (profit[at - 1] - routing) * flow[at - 1],
-        )
+        taken[at - 1] = False
+        room = room + flow[at - 1]
+        earned = earned - (profit[at - 1] - routing) * flow[at - 1]
     return np.inf
 
 

@@ -78,12 +78,10 @@ class Volume:
         self.iteration_work = iteration_work(columns)
 
     def _market_of(self) -> Market:
-        traffic, problem, network, linear = (
-            self._traffic,
-            self._traffic.problem,
-            self._traffic.network,
-            self.linear,
-        )
+        traffic = self._traffic
+        problem = self._traffic.problem
+        network = self._traffic.network
+        linear = self.linear
         steps, prices, order = traffic.steps, problem.prices, np.argsort(traffic.hour, kind="stable")
         source, target = (
             np.ascontiguousarray(column) for column in traffic.requests[traffic.pair[order], :2].T
@@ -186,10 +184,8 @@ class Volume:
         fixed, bounds = self._traffic.problem.fixed_cost, []
         count = int(np.clip(_SECONDS_A_CALL / self.iteration_work, 10, 25))
         if separator:
-            self._done, self.root.figures[STEP] = (
-                min(self._done, 100),
-                max(self.root.figures[STEP], 0.5 * self._usual_step),
-            )
+            self._done = min(self._done, 100)
+            self.root.figures[STEP] = max(self.root.figures[STEP], 0.5 * self._usual_step)
         while not run.expired and self.bound < ceiling:
             if separator and not self.linear.any() and self._done >= 50:
                 self.price(separator.by_sets(self.root.x, 20, 30))

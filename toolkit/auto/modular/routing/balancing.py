@@ -72,11 +72,9 @@ class Balancer:
         #: The hours, with the one that failed last in front.
         self.hours: list[int] = np.argsort(-traffic.amount.sum(axis=1), kind="stable").tolist()
         self.edition, self.work = 0, 0.0
-        self._used_at, self._widenings, self._room = (
-            np.zeros(len(path)),
-            0,
-            len(path) + 4 * len(traffic.requests) + 200,
-        )
+        self._used_at = np.zeros(len(path))
+        self._widenings = 0
+        self._room = len(path) + 4 * len(traffic.requests) + 200
 
     def copy(self) -> "Balancer":
         """Return a balancer in the same state, for another thread."""

@@ -47,10 +47,8 @@ class LocalTrees:
             kind, free = 0, region(columns.traffic, plan, self._shares[0], random)
         else:
             apart = np.abs(columns.bought(self.root - columns.box_of(plan, np.zeros(len(plan), bool))[0]))
-            kind, free = (
-                1,
-                _least(-(apart / columns.traffic.module + 0.3) * random.random(len(plan)), self._shares[1]),
-            )
+            kind = 1
+            free = _least(-(apart / columns.traffic.module + 0.3) * random.random(len(plan)), self._shares[1])
         explorer.master.restart(*columns.box_of(plan, free))
         misfits, end = explorer.misfits, explorer.work + explorer.fitter.work + seconds
         for _ in explorer.explore(run, 1.0):

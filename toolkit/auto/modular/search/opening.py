@@ -4,10 +4,14 @@ from collections.abc import Generator
 
 import numpy as np
 
+from trunkline.auto.modular.cuts.columns import Columns
 from trunkline.auto.modular.lagrange.ascent import USE
 from trunkline.auto.modular.lagrange.volume import Volume
+from trunkline.auto.modular.routing.fitting import Fitter
+from trunkline.auto.modular.steps import figures_of
 from trunkline.core.arrays import Bools, Ints
 from trunkline.core.run import Run
+from trunkline.core.solution import Solution
 
 #: A link counts as unused, or as sure to be used, this near to 0 or 1.
 _UNUSED, _SURE = 0.02, 0.1
@@ -40,3 +44,17 @@ def choose_steps(
         high[down], ascent.choices[USE, up] = low[down], 0.0
         yield
     return low
+
+
+def route_over(fitter: Fitter, columns: Columns, run: Run, plan: Ints) -> Solution | None:
+    """Route at least cost over the steps chosen. Open links that count modules pay their rate for more."""
+    traffic, problem = fitter.traffic, fitter.traffic.problem
+    counting = ~columns.layout.stepwise & (plan > 0)
+    capacity = np.where(counting, traffic.installed, figures_of(traffic.steps, plan)[0])
+    dear = 20 * traffic.rate.sum() * (1 + traffic.rate / (traffic.rate.max() or 1.0))
+    fee = np.where(counting, problem.prices.rate, dear)
+    start = traffic.shortest_routes(
+        problem.by_channel(np.where((capacity > 0) | counting, traffic.rate, fee))
+    )
+    routed = fitter.cheapest(run, capacity, start, fee, 1e-3)
+    return routed and traffic.rounded(routed.routes)

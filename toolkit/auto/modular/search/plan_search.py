@@ -14,8 +14,9 @@ from trunkline.auto.modular.lagrange.volume import Volume
 from trunkline.auto.modular.routing.fitting import Fitter
 from trunkline.auto.modular.search.diving import FractionalPlan
 from trunkline.auto.modular.search.neighbourhoods import LocalTrees, region
-from trunkline.auto.modular.search.opening import choose_steps
+from trunkline.auto.modular.search.opening import choose_steps, route_over
 from trunkline.auto.modular.search.rebuilding import Rebuilder
+from trunkline.auto.modular.search.rota import Rota
 from trunkline.auto.modular.search.walking import Walks
 from trunkline.auto.modular.steps import figures_of, plan_for
 from trunkline.auto.modular.traffic import Incumbent
@@ -34,8 +35,6 @@ _DIVE_ITERATIONS = 600
 _LOCAL_DIVES, _REGION = 0.8, (0.25, 0.6)
 #: Walks ignore routing costs, so they are left out where those exceed this share.
 _ROUTING_SHARE = 0.5
-#: What a way counts for, against one recent find: once it has found anything, and at least.
-_TRUST, _LEAST_TRUST = 0.35, 0.06
 
 
 class PlanSearch:
@@ -45,14 +44,10 @@ class PlanSearch:
         self, relaxation: FractionalPlan, columns: Columns, first: Incumbent, gap: float, seed: int
     ) -> None:
         self._relaxation, self._random = relaxation, np.random.default_rng(seed)
-        self.fitter, self._traffic = (
-            Fitter(relaxation.balancer.copy(), self._random),
-            relaxation.balancer.traffic,
-        )
-        self._rebuilder, self.walks = (
-            Rebuilder(self._traffic, self._random),
-            Walks(self.fitter, self._random, self.keep),
-        )
+        self.fitter = Fitter(relaxation.balancer.copy(), self._random)
+        self._traffic = relaxation.balancer.traffic
+        self._rebuilder = Rebuilder(self._traffic, self._random)
+        self.walks = Walks(self.fitter, self._random, self.keep)
         self.explorer = Explorer(columns, self.fitter, gap, self._random, self.keep)
         self.trees = LocalTrees(self.explorer, self._random)
         self._is_stepped = self._traffic.problem.prices.rule != "fractional"
@@ -61,8 +56,7 @@ class PlanSearch:
         self.volume: Volume | None = None
         self._openings = self._episodes = 0
         self.hopes: list[Ints] = []
-        self._trust = np.full(4, _TRUST)
-        self._spent, self._credit, self._found = np.zeros(4), np.zeros(4), False
+        self._rota, self._found = Rota(4), False
 
     @property
     def work(self) -> float:
@@ -95,21 +89,11 @@ class PlanSearch:
         while True:
             if self.hopes:
                 yield from self._insist(run, self.hopes.pop())
-            due = np.where(
-                [self._suits(way) for way in ways], self._spent / (self._trust + self._credit), np.inf
-            )
-            way, before, self._found = int(due.argmin()), self.work, False
+            way, before = self._rota.next([self._suits(way) for way in ways]), self.work
+            self._found = False
             yield from ways[way](run)
             self._episodes += 1
-            self._spent *= np.exp((before - self.work) / (1 + 0.25 * self.work))
-            self._spent[way] += self.work - before
-            if self._found and self._episodes > 1:
-                self._credit *= 0.75
-                self._credit[way], self._trust[way] = self._credit[way] + 1, _TRUST
-            elif not self._credit[way]:
-                self._trust[way] = max(
-                    self._trust[way] * np.exp(-3 * (self.work - before) / (1 + self.work)), _LEAST_TRUST
-                )
+            self._rota.record(way, self.work - before, self._found)
             yield
 
     def _suits(self, way: Callable[[Run], Iterator[None]]) -> bool:
@@ -147,29 +131,17 @@ class PlanSearch:
 
     def _open(self, run: Run) -> Iterator[None]:
         """Dive from the Lagrangean relaxation, from scratch or around the best plan, and rebuild what that gives."""
-        traffic, random, columns, self._openings = (
-            self._traffic,
-            self._random,
-            self.explorer.columns,
-            self._openings + 1,
-        )
+        traffic, random, plan = self._traffic, self._random, self.best.plan
         assert self.volume is not None
-        free = np.ones(len(traffic.rate), bool)
+        self._openings += 1
+        free = np.ones(len(plan), bool)
         if self._openings > 1 and random.random() < _LOCAL_DIVES:
-            doubted = np.abs(self.volume.use - (self.best.plan > 0)) + 0.1
-            free = region(traffic, self.best.plan, random.uniform(0.1, 0.5), self._random) | (
-                random.random(len(free)) < doubted * random.uniform(0, 2)
-            )
-        plan = yield from choose_steps(self.volume, run, self.best.plan, free, random)
-        counting = ~columns.layout.stepwise & (plan > 0)
-        capacity = np.where(counting, traffic.installed, figures_of(traffic.steps, plan)[0])
-        dear = 20 * traffic.rate.sum() * (1 + traffic.rate / (traffic.rate.max() or 1.0))
-        fee = np.where(counting, traffic.problem.prices.rate, dear)
-        start = traffic.shortest_routes(
-            traffic.problem.by_channel(np.where((capacity > 0) | counting, traffic.rate, fee))
-        )
-        if routed := self.fitter.cheapest(run, capacity, start, fee, 1e-3):
-            design = traffic.sized(traffic.rounded(routed.routes))
+            free = region(traffic, plan, random.uniform(0.1, 0.5), random)
+            doubt = np.abs(self.volume.use - (plan > 0)) + 0.1
+            free |= random.random(len(plan)) < doubt * random.uniform(0, 2)
+        plan = yield from choose_steps(self.volume, run, plan, free, random)
+        if routes := route_over(self.fitter, self.explorer.columns, run, plan):
+            design = traffic.sized(routes)
             self.keep(design.routes)
             for _ in range(_REBUILDS):
                 before, heat = design.cost, 10 ** random.uniform(-2, -0.8)
@@ -183,9 +155,8 @@ class PlanSearch:
         # Effort grows, so that a tight plan of a small network is not given up for good.
         self.walks.packing_steps = min(4000 * (1 + self._dives // 10), 100_000)
         if self._dives == 1:
-            yield from self.walks.walk_from(
-                run, plan_for(traffic.steps, traffic.installed + self._relaxation.bought), 1
-            )
+            rounded_up = plan_for(traffic.steps, traffic.installed + self._relaxation.bought)
+            yield from self.walks.walk_from(run, rounded_up, 1)
         free = np.ones(len(traffic.rate), bool)
         if self._dives > 1 and self._random.random() < _LOCAL_DIVES:
             free = region(traffic, self.best.plan, self._random.uniform(*_REGION), self._random)

@@ -62,12 +62,10 @@ def _look(walker: Walker, figures: Floats, link: int) -> None:
 @inner_kernel
 def _move(rows: WeightedCuts, count: int, walker: Walker, figures: Floats, link: int, change: int) -> float:
     """Take a link up by ``change`` steps, and keep ``figures`` and ``rows.slack`` in step. Returns the added cost."""
-    capacity, cost, column, slack = (
-        figures[link, _CAPACITY],
-        figures[link, _COST],
-        rows.columns[link],
-        rows.slack,
-    )
+    capacity = figures[link, _CAPACITY]
+    cost = figures[link, _COST]
+    column = rows.columns[link]
+    slack = rows.slack
     walker.plan[link] += change
     _look(walker, figures, link)
     added = figures[link, _CAPACITY] - capacity
@@ -94,10 +92,8 @@ def _least_missed(rows: WeightedCuts, tight: Ints, figures: Floats, may_lose_at:
     for link in range(len(figures)):
         if figures[link, _SAVING] <= 0:
             continue
-        harm, lost = (
-            1e-9 * np.random.random() + (1e12 if may_lose_at[link] > move else 0.0),
-            figures[link, _LOSS],
-        )
+        harm = 1e-9 * np.random.random() + (1e12 if may_lose_at[link] > move else 0.0)
+        lost = figures[link, _LOSS]
         for row in tight:
             loss = columns[link, row] * lost - max(slack[row], 0.0)
             harm += weight[row] * (loss + _BREAKING * (slack[row] >= -SLACK)) * (loss > SLACK)

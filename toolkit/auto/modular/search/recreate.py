@@ -112,13 +112,11 @@ def _keep_path(sketch: Sketch, finder: Finder, item: int, hops: int) -> None:
 @inner_kernel
 def _place(site: Site, sketch: Sketch, scratch: Scratch, finder: Finder, taste: Taste, item: int) -> float:
     """Route a lifted item. Returns by how much the cost rose, which is infinite if it found no path."""
-    pieces, hour, grain, left, rise = (
-        sketch.pieces,
-        site.hour[item],
-        site.grain[item],
-        site.flow[item],
-        0.0,
-    )
+    pieces = sketch.pieces
+    hour = site.hour[item]
+    grain = site.grain[item]
+    left = site.flow[item]
+    rise = 0.0
     while left > 0:
         piece, flow, sought = pieces.used[item], left, left
         for attempt in range(2):
