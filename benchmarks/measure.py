@@ -13,7 +13,7 @@ from typing import Any
 import psutil
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
-_FOLDERS = ("cases", "public/mcf", "public/sndlib", "public/tntp")
+_FOLDERS = ("cases", "public/mcf", "public/sndlib", "public/tntp", "public/canad")
 
 #: A case by name, or a kind of generated case with its parameters.
 Source = str | tuple[str, dict[str, Any]]
@@ -91,7 +91,10 @@ def _whole_matrix(problem: Any) -> dict[str, Any]:
 def _solve(problem: str, source: Any, method: str, options: dict[str, Any]) -> dict[str, Any]:
     import trunkline
 
-    case = trunkline.read(source) if isinstance(source, str) else trunkline.generate(source[0], **source[1])
+    if isinstance(source, str):
+        case = trunkline.read(source, sndlib_model=options.pop("sndlib_model", None))
+    else:
+        case = trunkline.generate(source[0], **source[1])
     if method == "matrix":
         return _whole_matrix(trunkline.problem(problem, case, **options))
     if ratio := options.pop("budget_ratio", None):
@@ -103,6 +106,10 @@ def _solve(problem: str, source: Any, method: str, options: dict[str, Any]) -> d
     details = {name: value for name, value in result.details.items() if isinstance(value, int | float)}
     used = [link.details.get("utilisation", 0) for link in result.links] or [0]
     details |= {"highest_utilisation": max(used), "mean_utilisation": sum(used) / len(used)}
+    firsts = {
+        point["objective"]: point["seconds"] for point in reversed(result.history) if point["objective"]
+    }
+    details["costs_by_time"] = sorted((seconds, cost) for cost, seconds in firsts.items())
     if simulated and result.objective is not None:
         carried = trunkline.simulate(case, result).carried
         details |= {"simulated": carried.simulated, "interval": carried.high - carried.simulated}

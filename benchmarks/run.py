@@ -197,24 +197,19 @@ def growth() -> Rows:
         yield [label, f"{options['gap']:g}", *(cell for each in found for cell in cells(each)[2:])]
 
 
-SECTIONS: dict[str, Callable[[], Rows]] = {
-    section.__name__.replace("_", "-"): section
-    for section in (start_up, trunk, delay, table_1, single_path, multihour, sequence, budget, growth)
-}
-
-
-def main(names: list[str]) -> None:
+def main(names: list[str], *known: Callable[[], Rows]) -> None:
     """Print the chosen sections, or all."""
-    if unknown := set(names) - SECTIONS.keys():
-        sys.exit(f"there is no section {', '.join(unknown)}; there are {', '.join(SECTIONS)}")
-    for name in names or SECTIONS:
+    sections = {section.__name__.replace("_", "-"): section for section in known}
+    if unknown := set(names) - sections.keys():
+        sys.exit(f"there is no section {', '.join(unknown)}; there are {', '.join(sections)}")
+    for name in names or sections:
         print(f"\n## {name}\n")
         try:
-            for number, row in enumerate(SECTIONS[name]()):
+            for number, row in enumerate(sections[name]()):
                 print(f"| {' | '.join(row)} |" + f"\n{'|---' * len(row)}|" * (number == 0), flush=True)
         except MissingCaseError as error:
             print(f"Skipped: {error}.")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main(sys.argv[1:], start_up, trunk, delay, table_1, single_path, multihour, sequence, budget, growth)
