@@ -20,6 +20,7 @@ class Market(NamedTuple):
     ``ways[l]`` is 0 for a one-way link, 1 for a shared and 2 for a duplex one. ``terms[l]`` holds its routing cost,
     what a unit of bought capacity costs on top of its step, and its lowest and highest step. If ``single``, no
     item may split.
+    ``allowed[l, 0, i]`` is false if no path of item ``i`` crosses the link forward, and ``allowed[l, 1, i]`` backward.
     """
 
     source: Ints
@@ -28,7 +29,7 @@ class Market(NamedTuple):
     first: Ints
     ends: Ints
     ways: Ints
-    transit: Bools
+    allowed: Bools
     terms: Floats
     steps: Steps
     single: bool
@@ -78,16 +79,11 @@ def bids_for(market: Market) -> Bids:
 @inner_kernel
 def _admit(market: Market, bids: Bids, link: int, begin: Index, end: Index) -> int:
     """Of some bids, signed by their direction, keep those that a path could make. Returns their new end."""
-    tail = market.ends[link, 0]
-    head = market.ends[link, 1]
-    profit = bids.profit
-    bidder = bids.bidder
-    count = begin
+    profit, bidder, allowed, count = bids.profit, bids.bidder, market.allowed[link], begin
     for at in range(begin, end):
         item, forward = bidder[at], profit[at] > 0
-        start, stop, source = tail if forward else head, head if forward else tail, market.source[item]
         profit[count], bidder[count] = abs(profit[at]), item if forward else ~item
-        count += (market.transit[start] | (start == source)) & (source != stop)
+        count += allowed[0 if forward else 1, item]
     return int(count)
 
 

@@ -20,6 +20,7 @@ from trunkline.auto.modular.lagrange.ascent import (
     products,
 )
 from trunkline.auto.modular.lagrange.bids import HIGHEST, LOWEST, Market, bids_for
+from trunkline.auto.modular.lagrange.crossings import possible_crossings
 from trunkline.auto.modular.lagrange.knapsacks import respond
 from trunkline.auto.modular.steps import Steps, figures_of, plan_for
 from trunkline.core.arrays import Bools, Floats, Ints
@@ -50,7 +51,7 @@ def iteration_work(columns: Columns) -> float:
 
 
 class Volume:
-    """``bound`` holds over all paths, and so for any narrower scope. ``root`` proves it.
+    """``bound`` holds for every design. ``root`` proves it.
 
     Link ``l`` takes a step from 0 to ``top[l]``. If it is ``linear``, its one step is the set-up, and it buys at its
     best rate.
@@ -99,7 +100,7 @@ class Volume:
             ),
             np.column_stack([network.links.source, network.links.target]),
             np.array([("oneway", "shared", "duplex").index(kind) for kind in network.kind]),
-            np.array(network.nodes.transit),
+            np.ascontiguousarray(possible_crossings(traffic)[:, :, traffic.pair[order]]),
             np.column_stack(
                 [problem.routing_cost, np.where(linear, prices.rate, 0.0), np.zeros(len(linear)), self.top]
             ),
