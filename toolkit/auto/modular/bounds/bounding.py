@@ -11,13 +11,14 @@ import numpy as np
 
 from trunkline.auto.modular.bounds.root import Root
 from trunkline.auto.modular.cuts.columns import Columns
+from trunkline.auto.modular.cuts.metric import Cuts
 from trunkline.auto.modular.lagrange.splitting import Splitting
 from trunkline.auto.modular.lagrange.volume import Volume, iteration_work
 from trunkline.auto.modular.routing.fitting import Fitter
 from trunkline.auto.modular.search.diving import FractionalPlan
 from trunkline.auto.modular.traffic import Incumbent
 from trunkline.auto.modular.tree.explorer import Explorer
-from trunkline.core.arrays import Ints
+from trunkline.core.arrays import Floats, Ints
 from trunkline.core.run import Run
 from trunkline.core.solution import Solution
 
@@ -158,6 +159,11 @@ class Bounding:
             yield
         self.branching = False
 
+    def _cuts_at(self, x: Floats) -> Cuts:
+        cuts = self.explorer.separator.by_sets(x, 20, 30)
+        self.master.add(cuts)
+        return Cuts.join(cuts, self.explorer.by_halves(x))
+
     def _relax(self, run: Run) -> Iterator[None]:
         self.volume = Volume(self._columns)
         yield from self.volume.ascend(run, self.best.cost, 0.1)
@@ -168,7 +174,7 @@ class Bounding:
         if self.volume is None:
             yield from self._relax(run)
         assert self.volume is not None
-        yield from self.volume.ascend(run, self.best.cost, 0.015, self.explorer.separator)
+        yield from self.volume.ascend(run, self.best.cost, 0.015, self._cuts_at)
         self._splitting = Splitting(self.volume)
         self._splitting.ceiling = self.best.cost
         yield from self._splitting.prove(run)

@@ -53,7 +53,7 @@ class Root:
             ):
                 return
             mean += 0.2 * (x - mean) * (len(values) > 2)
-            cuts = [separator.by_sets(x, 30, 30), separator.by_sets(mean, 30, 60)]
+            cuts = [separator.by_sets(x, 30, 30), separator.by_sets(mean, 30, 60), explorer.by_halves(x)]
             self.metric = Cuts.join(separator.recent.take(np.s_[:100]), self.metric).take(np.s_[:5000])
             for _ in range(3):
                 between = 0.5 * (inside + explorer.capacity_at(x))

@@ -1,13 +1,12 @@
 """The Lagrangean relaxation of one problem: its bound, and the cuts that it prices."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from copy import deepcopy
 
 import numpy as np
 
 from trunkline.auto.modular.cuts.columns import Columns
 from trunkline.auto.modular.cuts.metric import Cuts
-from trunkline.auto.modular.cuts.separation import Separator
 from trunkline.auto.modular.lagrange.ascent import (
     BOUND,
     STEP,
@@ -176,20 +175,20 @@ class Volume:
         self._bids.tally[0] = 0
 
     def ascend(
-        self, run: Run, ceiling: float, tolerance: float, separator: Separator | None = None
+        self, run: Run, ceiling: float, tolerance: float, cuts_at: Callable[[Floats], Cuts] | None = None
     ) -> Iterator[None]:
         """Iterate until the bound has gained less than this share of the gap in the last third of the iterations.
 
-        ``ceiling`` is the cost of a design. A ``separator`` finds cuts that the average of the links' choices breaks.
+        ``ceiling`` is the cost of a design. ``cuts_at`` finds cuts that the average of the links' choices breaks.
         """
         fixed, bounds = self._traffic.problem.fixed_cost, []
         count = int(np.clip(_SECONDS_A_CALL / self.iteration_work, 10, 25))
-        if separator:
+        if cuts_at:
             self._done = min(self._done, 100)
             self.root.figures[STEP] = max(self.root.figures[STEP], 0.5 * self._usual_step)
         while not run.expired and self.bound < ceiling:
-            if separator and not self.linear.any() and self._done >= 50:
-                self.price(separator.by_sets(self.root.x, 20, 30))
+            if cuts_at and not self.linear.any() and self._done >= 50:
+                self.price(cuts_at(self.root.x))
             self.root.figures[WEIGHT] = max(_FIRST_WEIGHT / (1 + self._done / 60), 0.01)
             self._iterate(self.root, count, ceiling)
             self._done += count

@@ -8,6 +8,7 @@ import numpy as np
 from trunkline.auto.modular.cuts.columns import Columns
 from trunkline.auto.modular.cuts.metric import Cuts
 from trunkline.auto.modular.cuts.separation import Separator
+from trunkline.auto.modular.cuts.zero_half import zero_half_cuts
 from trunkline.auto.modular.routing.fitting import Fitter
 from trunkline.auto.modular.steps import plan_for
 from trunkline.auto.modular.tree.master import PlanMaster
@@ -54,6 +55,11 @@ class Explorer:
     def capacity_at(self, x: Floats) -> Floats:
         return self.columns.traffic.installed + self.columns.bought(x)
 
+    def by_halves(self, x: Floats) -> Cuts:
+        """Return zero-half cuts from the pool."""
+        self.separator.work += 5e-4 + 1e-5 * len(x)
+        return zero_half_cuts(self.master.tightest(x, 400), x)
+
     def cut_off(self, x: Floats, cuts: Cuts) -> bool:
         """Add rows, and return whether ``x`` breaks any."""
         slack = cuts.slack(x)
@@ -82,7 +88,7 @@ class Explorer:
     def _cut_fraction(self, run: Run, x: Floats) -> bool:
         """Look for rows that a fractional point breaks clearly. Returns whether there were any."""
         capacity = self.capacity_at(x)
-        cuts = self.separator.by_sets(x, 15, 20)
+        cuts = Cuts.join(self.separator.by_sets(x, 15, 20), self.by_halves(x))
         if len(weights := self.fitter.overloads(run, capacity, 40, 1e-2)):
             cuts = Cuts.join(cuts, self.separator.by_weights(x, weights))
         elif self.columns.high[-1] and (

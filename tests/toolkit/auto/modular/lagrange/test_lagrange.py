@@ -1,5 +1,6 @@
 """The Lagrangean relaxation never passes the optimum, and reaches what it should."""
 
+from dataclasses import replace
 from itertools import islice, product
 
 import numpy as np
@@ -28,7 +29,8 @@ def test_no_bound_passes_the_optimum(routing, purchase, seed):
     case, columns = tiny_columns(seed, routing, purchase)
     if columns and (best := optimum(case, routing, purchase)) is not None:
         volume, run = Volume(columns), Run(columns.traffic.problem)
-        list(islice(volume.ascend(run, np.inf, 0.0, Separator(columns, np.random.default_rng(seed))), 12))
+        separator = Separator(columns, np.random.default_rng(seed))
+        list(islice(volume.ascend(run, np.inf, 0.0, lambda x: separator.by_sets(x, 10, 10)), 12))
         splitting = Splitting(volume)
         list(islice(splitting.prove(run), 40))
         assert volume.bound <= splitting.bound <= best * (1 + 1e-8) + 1e-9
@@ -63,3 +65,19 @@ def test_it_reaches_the_strong_lp_and_then_nears_the_optimum(shared):
     splitting.ceiling = 68_291.67
     list(islice(splitting.prove(run), 3000))
     assert splitting.bound >= (strong + 68_291.67) / 2
+
+
+@pytest.mark.parametrize("kind", ["shared", "duplex"])
+def test_leaving_out_low_bids_changes_no_value(kind):
+    case = trunkline.generate("design", nodes=18)
+    case = replace(case, links=replace(case.links, kind=(kind,) * len(case.links)))
+    volume = Volume(Columns(MergedTraffic(trunkline.problem("design", case))))
+    list(volume.ascend(Run(volume.columns.traffic.problem), np.inf, 0.1))
+    market, potential = volume._market, volume.root.potential
+    scratch = np.zeros(potential.shape), np.zeros(len(case.links), np.int64)
+    assert volume._bids.bar.any()
+    for factor in (1.0, 0.7, 1.4):
+        barred, whole = (
+            respond(market, factor * potential, bids, *scratch) for bids in (volume._bids, bids_for(market))
+        )
+        assert barred == pytest.approx(whole, rel=1e-9)
