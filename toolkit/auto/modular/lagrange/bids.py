@@ -10,8 +10,6 @@ from trunkline.core.runtime.kernel import inner_kernel
 
 #: The columns of ``Market.terms``.
 ROUTING, RATE, LOWEST, HIGHEST = range(4)
-#: Up to this many items, all bids are listed.
-_FEW_ITEMS = 100
 
 
 class Market(NamedTuple):
@@ -21,6 +19,7 @@ class Market(NamedTuple):
     what a unit of bought capacity costs on top of its step, and its lowest and highest step. If ``single``, no
     item may split.
     ``allowed[l, 0, i]`` is false if no path of item ``i`` crosses the link forward, and ``allowed[l, 1, i]`` backward.
+    Unless it ``sifts`` them, all bids are listed.
     """
 
     source: Ints
@@ -33,6 +32,7 @@ class Market(NamedTuple):
     terms: Floats
     steps: Steps
     single: bool
+    sifts: bool
 
 
 class Bids(NamedTuple):
@@ -128,7 +128,7 @@ def adjust_bars(market: Market, bids: Bids, groups: int, link: int) -> bool:
             at += 1
         if end > begin and bids.bidder[end - 1] == len(market.flow) and bids.share[end - 1] > 0:
             bar[group], right = 0.6 * bar[group], False
-        elif at < end and len(market.flow) > _FEW_ITEMS:
+        elif at < end and market.sifts:
             bar[group] += 0.04 * (bids.profit[at] - least - bar[group])
         begin = end
     return right

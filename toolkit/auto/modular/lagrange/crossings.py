@@ -21,6 +21,7 @@ def possible_crossings(traffic: MergedTraffic) -> Bools:
     if limit.any():
         arcs = np.ones(len(network.arc_tail)), (network.arc_tail, network.arc_head)
         hops = shortest_path(sparse.csr_matrix(arcs, shape=(network.node_count,) * 2), unweighted=True)
+        hops = np.minimum(hops, 10_000).astype(np.int16)
         possible &= (limit == 0) | (hops[source, tail] + 1 + hops[head, target] <= limit)
     if not traffic.problem.all_paths:
         pair, path = traffic.candidates.columns()

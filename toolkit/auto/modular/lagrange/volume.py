@@ -29,6 +29,8 @@ from trunkline.core.run import Run
 
 #: A ladder with more steps than this up to the whole traffic is taken at its best rate.
 _MOST_STEPS = 2000
+#: Low bids are sifted out among more items than this, unless whole items are large enough to be worth packing.
+_FEW_ITEMS = 100
 _SECONDS_A_CALL, _FIRST_WEIGHT, _MOST_CUTS = 0.02, 0.3, 400
 #: How fast a cut's price moves, against the potentials of an item as large as a module.
 _PACE = 0.5
@@ -90,6 +92,7 @@ class Volume:
         first, kept = offsets(counts), ranges(steps.first[:-1], counts)
         capacity, cost, only = steps.capacity[kept], steps.cost[kept], first[:-1][linear] + 1
         capacity[only], cost[only] = traffic.installed[linear] + prices.most, prices.setup[linear]
+        packs = traffic.single and np.median(traffic.flow) > 0.1 * traffic.module
         return Market(
             *(
                 source,
@@ -105,6 +108,7 @@ class Volume:
             ),
             Steps(first, capacity, cost, steps.cycle * ~linear, steps.stride, steps.stride_cost.copy()),
             traffic.single,
+            len(order) > _FEW_ITEMS and not packs,
         )
 
     def _distances(self) -> Floats:
