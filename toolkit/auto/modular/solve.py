@@ -144,6 +144,8 @@ class _Team:
     def _is_time_for_the_mip(self, clock: float) -> bool:
         """Whether the whole MIP is small, the search has had its time, and the other means are spent."""
         bounding, size = self._bounding, self._mip_size
+        if not self._columns.are_few:
+            return False
         if size <= _TINY_MIP:
             return not bounding.branching or clock > _PATIENCE * 1000
         idle = bounding.promise - bounding.bound < 0.1 * (self.best.cost - bounding.bound)

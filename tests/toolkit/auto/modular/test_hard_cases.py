@@ -82,7 +82,7 @@ def test_memory_does_not_grow_with_the_square_of_the_links():
     traffic = MergedTraffic(trunkline.problem("design", case, threads=1))
     tracemalloc.start()
     try:
-        Columns(traffic)
+        assert not Columns(traffic).are_few
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()

@@ -39,7 +39,7 @@ class Columns:
     """Columns from 0 to ``high``. A design costs ``cost @ x`` in this ``unit``, and the problem's fixed cost.
 
     The optimum is among the points that meet ``rules``. The purchases' costs are multiples of ``grid``, unless 0.
-    They ``suit_a_tree`` if they are whole, and not too many.
+    They ``are_few`` if dense rows over them fit in memory, and ``suit_a_tree`` if they are also whole.
     """
 
     def __init__(self, traffic: MergedTraffic) -> None:
@@ -62,9 +62,8 @@ class Columns:
             0.0 if self.high[-1] or problem.prices.rule == "fractional" else _common_divisor(cost[:-1])
         )
         ruled = 2 * self.layout.chooses.sum() + (np.diff(self.layout.first) - 1) @ self.layout.opens
-        self.suit_a_tree = (
-            problem.prices.rule != "fractional" and len(self) * (len(own) + 2 * ruled) <= _MOST_ENTRIES
-        )
+        self.are_few = bool(len(self) * (len(own) + 2 * ruled) <= _MOST_ENTRIES)
+        self.suit_a_tree = self.are_few and problem.prices.rule != "fractional"
 
     def __len__(self) -> int:
         return len(self.cost)
