@@ -1,8 +1,7 @@
 """Zero-half cuts: half the sum of some rows in whole numbers, rounded up.
 
 Three cut-sets around a partition into three count each link twice, so if their sides add up to an odd number, half a
-module is gained. Such sums are sought by elimination modulo 2, as in Koster, Zymolka and Kutschka, "Algorithms to
-separate {0, ½}-Chvátal-Gomory cuts", Algorithmica 55, 2009.
+module is gained. Such sums are sought by elimination modulo 2.
 """
 
 import numpy as np

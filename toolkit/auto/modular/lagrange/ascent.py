@@ -1,4 +1,4 @@
-"""The volume algorithm (Barahona and Anbil, Mathematical Programming 87, 2000), on potentials and on prices of cuts.
+"""Barahona and Anbil's volume algorithm, on potentials and on prices of cuts.
 
 It steps from the best multipliers along an average of the subgradients met. The same average of the links' choices
 approaches the relaxation's optimum. The step is a multiple of the direction that grows with success, as in a proximal
