@@ -79,9 +79,6 @@ class Program:
         bounds = _full(low, count), _full(high, count)
         _check(self.highs.addCols(count, _full(cost, count), *bounds, columns.nnz, *_packed(columns)))
 
-    def delete_rows(self, rows: Any) -> None:
-        _check(self.highs.deleteRows(len(rows), np.asarray(rows, np.int32)))
-
     def set_bounds(self, columns: Any, low: Any, high: Any) -> None:
         count = len(columns)
         self.highs.changeColsBounds(
