@@ -10,6 +10,7 @@ from trunkline.auto.modular.cuts.columns import Columns
 from trunkline.auto.modular.cuts.metric import Cuts
 from trunkline.auto.modular.traffic import Incumbent, MergedTraffic
 from trunkline.core.arrays import Floats
+from trunkline.core.graph.paths import ranges
 from trunkline.core.run import Run
 from trunkline.models.reformulations import flows
 from trunkline.models.solvers.checked import solve_checked
@@ -81,9 +82,9 @@ class FlowMip:
 
     def _blocks(self, cuts: Cuts) -> list[_Block]:
         columns, installed, count = self._columns, self._traffic.installed, len(self._columns)
-        (balance, supply) = self._flows.conservation
-        (loads, peaks) = self._loads()
-        (shares, room, limit) = self._shares()
+        balance, supply = self._flows.conservation
+        loads, peaks = self._loads()
+        shares, room, limit = self._shares()
         buys = sparse.csr_array(
             (columns.layout.capacity[:-1], (columns.link, np.arange(count - 1))), (len(installed), count)
         )
@@ -116,7 +117,7 @@ class FlowMip:
         unit, installed = routing.demand_unit[owner], self._traffic.installed[link]
         size, counts = routing.amount[owner] * unit, np.diff(layout.first)[link]
         row = np.repeat(np.arange(len(link)), counts)
-        column = layout.first[link][row] + np.arange(len(row)) - np.searchsorted(row, row)
+        column = ranges(layout.first[link], counts)
         capacity = np.where(layout.opens[link[row]], np.inf, layout.capacity[column])
         capacity[layout.opens[link[row]] & (layout.capacity[column] > 0)] = 0.0
         useful = np.bincount(row, capacity > size[row], len(link)) > 0
@@ -141,7 +142,7 @@ class FlowMip:
 
         start = np.full(len(self._form.cost), np.nan)
         if best.cost < np.inf:
-            start[: len(columns) - 1] = columns.box_of(best.plan, np.zeros(len(best.plan), bool))[0][:-1]
+            start[: len(columns) - 1] = columns.point_of(best.plan)[:-1]
             start[-count:] = np.nan if traffic.split else self._flows.values(traffic.spread(best.routes))
             start[~self._form.integer] = np.nan
         task = Task(run, np.inf, start if best.cost < np.inf else None, found, run.prove)

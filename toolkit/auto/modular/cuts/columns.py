@@ -130,7 +130,7 @@ class Columns:
         x[self.layout.first[:-1][self.layout.opens]] = np.minimum(self.by_link(x), 1.0)[self.layout.opens]
         return x
 
-    @property
+    @cached_property
     def opening(self) -> Bools:
         """Mark the columns whose sum is at least 1 on a link that buys anything: its set-up, if it has one."""
         return np.r_[(self.layout.capacity[:-1] > 0) != self.layout.opens[self.link], False]
@@ -154,14 +154,18 @@ class Columns:
                 matrix[len(steps.cost) + link, modules + ladder.best] = 1.0
         return sparse.csr_array(matrix)
 
-    def box_of(self, plan: Ints, free: Bools) -> tuple[Floats, Floats]:
-        """Return the columns' bounds that hold the links to a plan, all but the ``free`` ones."""
+    def point_of(self, plan: Ints) -> Floats:
+        """Return the columns' values under a plan, with no routing cost."""
         steps, times = self.traffic.steps, np.zeros(self.mixes.shape[0])
         beyond = np.maximum(plan + 1 - np.diff(steps.first), 0)
         laps = -(-beyond // np.maximum(steps.cycle, 1))
-        times[steps.first[:-1] + plan - laps * steps.cycle], times[len(steps.cost) :] = ~free, laps * ~free
-        x = times @ self.mixes
-        return x, np.where(np.r_[free[self.link], True], self.high, x)
+        times[steps.first[:-1] + plan - laps * steps.cycle], times[len(steps.cost) :] = 1.0, laps
+        return times @ self.mixes
+
+    def box_of(self, plan: Ints, free: Bools) -> tuple[Floats, Floats]:
+        """Return the columns' bounds that hold the links to a plan, all but the ``free`` ones."""
+        x, loose = self.point_of(plan), np.r_[free[self.link], True]
+        return np.where(loose, 0.0, x), np.where(loose, self.high, x)
 
     def routing_cut(self, worth: Floats, need: float) -> Cuts:
         """Return the bound on the routing cost that follows from Σ worth × peak ≥ ``need``, with one worth a link."""

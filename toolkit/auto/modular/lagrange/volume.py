@@ -118,9 +118,9 @@ class Volume:
         work, nodes = workspace(graph), traffic.network.node_count
         rate = np.where(traffic.most > traffic.installed, traffic.rate, traffic.problem.routing_cost)
         weight = traffic.problem.by_channel(rate / np.maximum(market.ways, 1) / len(traffic.amount))
-        distance = np.zeros((nodes, nodes))
+        weight, distance = np.where(traffic.problem.usable, weight, np.inf), np.zeros((nodes, nodes))
         for source in np.unique(market.source):
-            grow_tree(graph, np.where(traffic.problem.usable, weight, np.inf), source, 1, work)
+            grow_tree(graph, weight, source, 1, work)
             distance[:, source] = work.distance
         return np.ascontiguousarray(
             np.minimum(distance[:, market.source], distance[market.target, market.source])

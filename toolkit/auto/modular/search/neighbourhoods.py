@@ -46,7 +46,7 @@ class LocalTrees:
         if self.root is None or random.random() < 0.5:
             kind, free = 0, region(columns.traffic, plan, self._shares[0], random)
         else:
-            apart = np.abs(columns.bought(self.root - columns.box_of(plan, np.zeros(len(plan), bool))[0]))
+            apart = np.abs(columns.bought(self.root - columns.point_of(plan)))
             kind = 1
             free = _least(-(apart / columns.traffic.module + 0.3) * random.random(len(plan)), self._shares[1])
         explorer.master.restart(*columns.box_of(plan, free))

@@ -52,7 +52,7 @@ class Rebuilder:
     """Anneals from given routes."""
 
     def __init__(self, traffic: MergedTraffic, random: np.random.Generator) -> None:
-        self._traffic, self._setting, self._random, self.work = traffic, site_of(traffic), random, 0.0
+        self._traffic, self._site, self._random, self.work = traffic, site_of(traffic), random, 0.0
         scope, channels = traffic.item_router.scope, traffic.network.channel_count
         path = np.empty(traffic.network.node_count, np.int32)
         self._finder = Finder(
@@ -72,7 +72,7 @@ class Rebuilder:
         self, run: Run, start: Incumbent, seconds: float, heat: float
     ) -> Generator[None, None, Solution]:
         """Cool for about this much work, from the share ``heat`` of a usual purchase. Returns the best routes met."""
-        traffic, random, site = self._traffic, self._random, self._setting
+        traffic, random, site = self._traffic, self._random, self._site
         sketch = sketch_of(traffic, pieces_of(traffic, start.routes))
         best, links, items = deepcopy(sketch.pieces), len(traffic.rate), len(traffic.flow)
         lists = np.empty(items, np.int64), np.zeros(1, np.int64), deepcopy(best)

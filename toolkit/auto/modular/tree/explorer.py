@@ -40,7 +40,7 @@ class Explorer:
         random: np.random.Generator,
         keep: Callable[[Solution], object],
     ) -> None:
-        self.columns, self.fitter, self._keep, self._random = columns, fitter, keep, random
+        self.columns, self.fitter, self._keep = columns, fitter, keep
         self.master, self.separator = PlanMaster(columns, gap, random), Separator(columns, random)
         self.misfit: Ints | None = None
         self._misfit_cost = math.inf
