@@ -72,7 +72,7 @@ class SequenceProgram(PyomoFormulation):
             m.dual.get(m.link_flow[link], 0.0) if link in m.Channels else 0.0 for link in self.names.channels
         ]
         prices = np.maximum(duals, 0.0)
-        margin = np.maximum(problem.revenue - problem.router().shortest(prices).distance, 0.0)
+        margin = np.maximum(problem.revenue - problem.router().distances(prices), 0.0)
         run.certify(float(prices @ problem.capacity + margin @ problem.flow), prices)
 
     def solution(self) -> Solution:

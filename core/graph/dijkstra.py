@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trunkline.core.arrays import Bools, Floats, Ints
-from trunkline.core.runtime.kernel import inline_kernel, kernel
+from trunkline.core.runtime.kernel import inline_kernel, inner_kernel, kernel
 
 
 class Graph(NamedTuple):
@@ -64,7 +64,8 @@ def grow_tree(graph: Graph, weight: Floats, source: int, wanted_count: int, work
     """
     first_arc, _, head, channel, transit = graph
     distance, via, wanted, heap_key, heap_node = work
-    distance[:] = np.inf
+    for each in range(len(distance)):
+        distance[each] = np.inf
     distance[source] = 0.0
     heap_key[0], heap_node[0] = 0.0, source
     # Unsigned indices spare a test for negative ones at every access.
@@ -118,7 +119,7 @@ def regrow_tree(graph: Graph, weight: Floats, source: int, order: Ints, work: Wo
     _sort_by_distance(order, work.distance, source, work.heap_node)
 
 
-@inline_kernel
+@inner_kernel
 def _scan_in_order(graph: Graph, weight: Floats, source: int, order: Ints, work: Workspace) -> int:
     """Scan each node's arcs in its turn, and again at once if its label falls later. Writes the tree to ``work``.
 
@@ -170,20 +171,20 @@ def _sort_by_distance(order: Ints, distance: Floats, source: int, bucket_of: Int
         starts[bucket_of[node]] += 1
 
 
-@kernel
+@inner_kernel
 def _reverse(path: Ints, hops: int) -> None:
     """Reverse ``path[:hops]`` in place."""
     for i in range(hops // 2):
         path[i], path[hops - 1 - i] = path[hops - 1 - i], path[i]
 
 
-@kernel
+@inner_kernel
 def trace_tree(graph: Graph, via: Ints, source: int, target: int, path: Ints) -> int:
     """Write the tree's channels from source to target into ``path``, and return how many."""
     hops, node = 0, target
     while node != source:
-        path[hops] = graph.channel[via[node]]
-        node = graph.tail[via[node]]
+        arc = np.uint32(via[np.uint64(node)])
+        path[np.uint64(hops)], node = graph.channel[arc], graph.tail[arc]
         hops += 1
     _reverse(path, hops)
     return hops
@@ -206,7 +207,7 @@ def grow_layers(graph: Graph, weight: Floats, source: int, limit: int) -> tuple[
     return distance, via
 
 
-@kernel
+@inner_kernel
 def trace_layers(graph: Graph, via: Ints, target: int, limit: int, path: Ints) -> int:
     """Write the best path of at most ``limit`` hops into ``path``, and return its hops."""
     hops, node = 0, target

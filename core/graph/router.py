@@ -1,5 +1,6 @@
 """The best allowed path of every demand under given weights: the pricing step of nearly every method."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,12 +22,12 @@ from trunkline.core.graph.dijkstra import (
 )
 from trunkline.core.graph.network import Network
 from trunkline.core.graph.paths import PackedPaths, Paths, offsets
-from trunkline.core.runtime.kernel import in_parallel, inline_kernel, kernel
+from trunkline.core.runtime.kernel import in_parallel, inner_kernel, kernel
 
 # Below this many arc visits, starting threads costs more than it saves.
 _WORK_WORTH_A_THREAD = 60_000
-# Remembering trees pays from this many nodes on, and is allowed this many entries.
-_NODES_WORTH_MEMORY, _MOST_MEMORY = 30, 50_000_000
+# Remembering trees pays from this many arc visits on, and is allowed this many entries.
+_WORK_WORTH_MEMORY, _MOST_MEMORY = 10_000, 120_000_000
 
 
 class Scope(NamedTuple):
@@ -52,6 +53,17 @@ class Shortest(NamedTuple):
 
     distance: Floats
     paths: Paths
+
+
+class _Batch(NamedTuple):
+    """Some ``demands``, sorted by group and source.
+
+    Demand ``d`` uses row ``group[d]`` of the weights, and wants its path only if that is shorter than ``below[d]``.
+    """
+
+    demands: Ints
+    group: Ints
+    below: Floats
 
 
 class Router:
@@ -88,29 +100,36 @@ class Router:
         # Demands of one group and source share a tree; whole trees are dealt out to the threads.
         tree = self._group * network.node_count + source
         order = np.argsort(tree, kind="stable")
-        roots = np.flatnonzero(np.diff(tree[order], prepend=-1))
-        work = len(roots) * len(network.arc_head) if candidates is None else 5 * listed.counts.sum()
-        self._threads = int(max(1, min(threads, len(roots), work // _WORK_WORTH_A_THREAD)))
-        self._batches = np.split(order, roots[len(roots) * np.arange(1, self._threads) // self._threads])
+        self._order, self._roots = order, np.flatnonzero(np.diff(tree[order], prepend=-1))
+        trees = len(self._roots)
+        self._work = trees * len(network.arc_head) if candidates is None else 5 * listed.counts.sum()
+        self._threads = int(max(1, min(threads, trees, self._work // _WORK_WORTH_A_THREAD)))
+        self._cuts = trees * np.arange(1, self._threads) // self._threads
+        self._batches = np.split(order, self._roots[self._cuts])
         self._back = None if (np.diff(order) > 0).all() else np.argsort(order)
-        self._orders = no_memory()
+        self._orders: Sequence[Ints | None] = [None] * self._threads
+        self._limits = max_hops if max_hops.any() else None
+        self._always = np.full(len(source), np.inf)
 
     def remembering(self) -> "Router":
         """Make each search start from the last one's trees: much faster where weights change little.
 
         The router may then serve only one thread at a time.
         """
-        nodes, groups = len(self.scope.graph.transit), int(self._group.max()) + 1
-        if not self.scope.listed and nodes >= _NODES_WORTH_MEMORY and groups * nodes**2 <= _MOST_MEMORY:
-            self._orders = np.full((groups, nodes, nodes), -1, np.int32)
+        trees, nodes = len(self._roots), len(self.scope.graph.transit)
+        if not self.scope.listed and self._work >= _WORK_WORTH_MEMORY and trees * nodes <= _MOST_MEMORY:
+            self._orders = np.split(np.full((trees, nodes), -1, np.int32), self._cuts)
         return self
 
-    def shortest(self, weight: Floats) -> Shortest:
-        """Route every demand on its shortest allowed path. ``weight`` is one a channel, never negative."""
-        weights = np.atleast_2d(np.where(self.usable, weight, np.inf))
+    def shortest(self, weight: Floats, below: Floats | None = None) -> Shortest:
+        """Route every demand on its shortest allowed path. ``weight`` is one a channel, never negative.
+
+        With ``below``, a demand gets its distance but an empty path unless that distance is below its entry.
+        """
+        weights, below = self._weights(weight), self._always if below is None else below
         parts = in_parallel(
-            lambda batch: best_paths(self.scope, weights, self._group, batch, self._orders),
-            self._batches,
+            lambda part: self._route(weights, _Batch(part[0], self._group, below), part[1]),
+            list(zip(self._batches, self._orders, strict=True)),
             self._threads,
         )
         distance, hops, channels = (np.concatenate(column) for column in zip(*parts, strict=True))
@@ -119,11 +138,30 @@ class Router:
             return Shortest(distance, Paths(start, channels))
         return Shortest(distance[self._back], Paths(*take_paths(PackedPaths(start, channels), self._back)))
 
+    def distances(self, weight: Floats) -> Floats:
+        """Return the lengths of the ``shortest`` paths, without the time and memory that the paths take."""
+        return self.shortest(weight, np.zeros(len(self._group))).distance
 
-@kernel
-def no_memory() -> Ints:
-    """Return the ``orders`` with which ``best_paths`` remembers nothing."""
-    return np.empty((0, 0, 0), np.int32)
+    def samples(self, most: int, random: np.random.Generator) -> list[Ints]:
+        """Deal the demands out at random into at most so many sets, keeping those of one tree together."""
+        trees = len(self._roots)
+        hand = np.repeat(random.permutation(trees) % most, np.diff(self._roots, append=len(self._order)))
+        return np.split(self._order[np.argsort(hand, kind="stable")], np.cumsum(np.bincount(hand))[:-1])
+
+    def paths_of(self, sample: Ints, weight: Floats) -> Paths:
+        """Return the shortest paths of one of the ``samples``, in its order."""
+        _, hops, channels = self._route(
+            self._weights(weight), _Batch(sample, self._group, self._always), None
+        )
+        return Paths(offsets(hops), channels.copy())
+
+    def _weights(self, weight: Floats) -> Floats:
+        return np.atleast_2d(np.where(self.usable, weight, np.inf))
+
+    def _route(self, weights: Floats, batch: _Batch, orders: Ints | None) -> tuple[Floats, Ints, Ints]:
+        if self.scope.listed:
+            return _best_listed_paths(self.scope, weights, batch)
+        return _best_tree_paths(self.scope, weights, batch, orders, self._limits)
 
 
 @kernel
@@ -135,13 +173,13 @@ def take_paths(paths: PackedPaths, rows: Ints) -> PackedPaths:
         new_start[i + 1] = new_start[i] + start[rows[i] + 1] - start[rows[i]]
     taken = np.empty(new_start[-1], np.int32)
     for i in range(len(rows)):
-        shift = start[rows[i]] - new_start[i]
-        for at in range(new_start[i], new_start[i + 1]):
-            taken[at] = channels[at + shift]
+        begin, into = np.uint64(start[rows[i]]), np.uint64(new_start[i])
+        for hop in range(np.uint64(new_start[i + 1]) - into):
+            taken[into + hop] = channels[begin + hop]
     return PackedPaths(new_start, taken)
 
 
-@kernel
+@inner_kernel
 def _best_candidate(scope: Scope, weight: Floats, demand: int, path: Ints) -> tuple[float, int]:
     """Write a demand's shortest candidate into ``path``; return its length and hops."""
     start, channels = scope.start, scope.channels
@@ -171,82 +209,96 @@ def best_path(scope: Scope, weight: Floats, demand: int, work: Workspace, path: 
 
 
 @kernel
-def best_paths(
-    scope: Scope, weights: Floats, group: Ints, batch: Ints, orders: Ints
-) -> tuple[Floats, Ints, Ints]:
-    """Return the lengths, hops and channels of the best paths of a batch of demands, sorted by group and source.
-
-    Unless it is ``no_memory()``, ``orders[group, source]`` is each tree's order for ``regrow_tree``, which updates it.
-    """
+def best_paths(scope: Scope, weight: Floats, demands: Ints) -> tuple[Floats, Ints, Ints]:
+    """Return the lengths, hops and channels of the best paths of some demands, which are sorted by source."""
+    count = len(scope.source)
+    weights, batch = weight.reshape(1, -1), _Batch(demands, np.zeros(count, np.int64), np.full(count, np.inf))
     if scope.listed:
-        return _best_listed_paths(scope, weights, group, batch)
-    return _best_tree_paths(scope, weights, group, batch, orders)
+        return _best_listed_paths(scope, weights, batch)
+    return _best_tree_paths(scope, weights, batch, None, scope.max_hops)
 
 
 @kernel
-def _best_listed_paths(scope: Scope, weights: Floats, group: Ints, batch: Ints) -> tuple[Floats, Ints, Ints]:
-    """Do as ``best_paths``, among each demand's candidates."""
-    distance, hops = np.empty(len(batch)), np.zeros(len(batch), np.int64)
-    channels, used = np.empty(4 * len(batch), np.int32), 0
-    for i, demand in enumerate(batch):
+def _best_listed_paths(scope: Scope, weights: Floats, batch: _Batch) -> tuple[Floats, Ints, Ints]:
+    """Return the lengths, hops and channels of a batch's best candidates."""
+    demands, group, below = batch
+    distance, hops = np.empty(len(demands)), np.empty(len(demands), np.int64)
+    channels, used = np.empty(4 * len(demands), np.int32), 0
+    for i, demand in enumerate(demands):
         channels = with_room(channels, used + 2 * len(scope.graph.transit))  # a candidate may be a pair
         distance[i], hops[i] = _best_candidate(scope, weights[group[demand]], demand, channels[used:])
+        hops[i] *= distance[i] < below[demand]
         used += hops[i]
     return distance, hops, channels[:used]
 
 
-@inline_kernel
-def _sharing_a_tree(scope: Scope, group: Ints, batch: Ints, begin: int) -> tuple[int, int]:
-    """Return where the demands with the group and source of ``batch[begin]`` end, and their largest hop limit."""
-    source, row = scope.source[batch[begin]], group[batch[begin]]
-    end, longest = begin, 0
-    while end < len(batch) and scope.source[batch[end]] == source and group[batch[end]] == row:
-        longest = max(longest, scope.max_hops[batch[end]])
+@inner_kernel
+def _tree_end(source: Ints, batch: _Batch, begin: int) -> int:
+    """Return where the demands with the group and source of the batch's demand at ``begin`` end."""
+    demands, group, _ = batch
+    end, first = begin, demands[begin]
+    while (
+        end < len(demands) and source[demands[end]] == source[first] and group[demands[end]] == group[first]
+    ):
         end += 1
-    return end, longest
+    return end
 
 
-@inline_kernel
-def _grow_to_targets(scope: Scope, weight: Floats, source: int, demands: Ints, work: Workspace) -> None:
-    """Grow a tree in ``work`` until it holds the targets of some demands from one source."""
-    wanted = 0
+@inner_kernel
+def _mark(wanted: Bools, target: Ints, demands: Ints, mark: bool) -> int:
+    """Set ``wanted`` at the targets of some demands, and return how many nodes that changed."""
+    changed = 0
     for demand in demands:
-        wanted += not work.wanted[scope.target[demand]]
-        work.wanted[scope.target[demand]] = True
-    grow_tree(scope.graph, weight, source, wanted, work)
-    for demand in demands:
-        work.wanted[scope.target[demand]] = False
+        changed += wanted[target[demand]] != mark
+        wanted[target[demand]] = mark
+    return changed
 
 
 @kernel
 def _best_tree_paths(
-    scope: Scope, weights: Floats, group: Ints, batch: Ints, orders: Ints
+    scope: Scope, weights: Floats, batch: _Batch, orders: Ints | None, limits: Ints | None
 ) -> tuple[Floats, Ints, Ints]:
-    """Do as ``best_paths``, from one shortest-path tree for each group and source. Updates ``orders``."""
-    graph, work = scope.graph, workspace(scope.graph)
-    distance, hops = np.empty(len(batch)), np.zeros(len(batch), np.int64)
-    channels, used = np.empty(16 * len(batch), np.int32), 0
-    begin = 0
-    while begin < len(batch):
-        source, row = scope.source[batch[begin]], group[batch[begin]]
-        end, longest = _sharing_a_tree(scope, group, batch, begin)
-        if len(orders):
-            regrow_tree(graph, weights[row], source, orders[row, source], work)
-        else:
-            _grow_to_targets(scope, weights[row], source, batch[begin:end], work)
-        labels, via = np.empty((0, 0)), np.empty((0, 0), np.int32)
+    """Return the lengths, hops and channels of a batch's best paths, from one tree for each group and source.
+
+    ``orders`` has a row a tree for ``regrow_tree``, which updates it. ``limits`` are the scope's ``max_hops``.
+    Where either is None, the code that needs it is not compiled.
+    """
+    graph, work, (demands, group, below) = scope.graph, workspace(scope.graph), batch
+    distance, hops = np.empty(len(demands)), np.empty(len(demands), np.int64)
+    channels, used = np.empty(16 * len(demands), np.int32), 0
+    begin, tree = 0, 0
+    while begin < len(demands):
+        source, weight = scope.source[demands[begin]], weights[group[demands[begin]]]
+        end = _tree_end(scope.source, batch, begin)
+        if orders is not None:
+            regrow_tree(graph, weight, source, orders[tree], work)
+        if orders is None:
+            grow_tree(graph, weight, source, _mark(work.wanted, scope.target, demands[begin:end], True), work)
+            _mark(work.wanted, scope.target, demands[begin:end], False)
+        if limits is not None:
+            labels, via = np.empty((0, 0)), np.empty((0, 0), np.int32)
         for i in range(begin, end):
-            target, limit = scope.target[batch[i]], scope.max_hops[batch[i]]
-            distance[i] = work.distance[target]
-            if distance[i] == np.inf:
+            demand, target = demands[i], scope.target[demands[i]]
+            distance[i], hops[i] = work.distance[target], 0
+            if distance[i] == np.inf or (limits is None and distance[i] >= below[demand]):
                 continue
             channels = with_room(channels, used + len(graph.transit))
             hops[i] = trace_tree(graph, work.via, source, target, channels[used:])
-            if 0 < limit < hops[i]:
+            if limits is not None and 0 < limits[demand] < hops[i]:
                 if len(labels) == 0:
-                    labels, via = grow_layers(graph, weights[row], source, longest)
-                distance[i] = labels[limit, target]
-                hops[i] = trace_layers(graph, via, target, limit, channels[used:])
+                    labels, via = grow_layers(graph, weight, source, _longest(limits, demands[begin:end]))
+                distance[i] = labels[limits[demand], target]
+                hops[i] = trace_layers(graph, via, target, limits[demand], channels[used:])
+            hops[i] *= distance[i] < below[demand]
             used += hops[i]
-        begin = end
+        begin, tree = end, tree + 1
     return distance, hops, channels[:used]
+
+
+@inner_kernel
+def _longest(limits: Ints, demands: Ints) -> int:
+    """Return the largest hop limit of some demands."""
+    longest = 0
+    for demand in demands:
+        longest = max(longest, limits[demand])
+    return longest

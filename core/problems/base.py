@@ -224,7 +224,7 @@ class Problem(ABC):
     @cached_property
     def obstacle(self) -> Obstacle | None:
         """What makes the problem infeasible on the face of it, such as a demand with no allowed path."""
-        distance = self.router().shortest(np.ones(self.network.channel_count)).distance
+        distance = self.router().distances(np.ones(self.network.channel_count))
         cut_off = np.flatnonzero(np.isinf(distance))
         if not len(cut_off):
             return None

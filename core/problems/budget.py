@@ -91,7 +91,7 @@ class Budget(Problem):
     @cached_property
     def least_budget(self) -> float:
         """With linear costs, what the cheapest routes cost with no spare capacity. A budget must exceed it."""
-        return float(self.router().shortest(self.cost).distance @ self.flow)
+        return float(self.router().distances(self.cost) @ self.flow)
 
     @cached_property
     def obstacle(self) -> Obstacle | None:

@@ -318,7 +318,7 @@ class Design(Purchasing):
     def obstacle(self) -> Obstacle | None:
         if cut_off := super().obstacle:
             return cut_off
-        wide = np.flatnonzero(self._too_wide(lambda weight: self.router().shortest(weight).distance))
+        wide = np.flatnonzero(self._too_wide(lambda weight: self.router().distances(weight)))
         if not len(wide):
             return self.protection.obstacle() if self.protection else None
         what = "all" if self.routing == "single" else "one circuit"

@@ -14,6 +14,8 @@ class Clock:
         self._holders = 0
         self._held_since = 0.0
         self._lost = 0.0
+        #: How many functions this process has had to compile.
+        self.compilations = 0
         #: Told whenever the clock stops (True) or starts again (False).
         self.listener: Callable[[bool], None] | None = None
 

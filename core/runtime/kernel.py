@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.types import unliteral
 
 from trunkline.core.runtime.clock import CLOCK
 from trunkline.core.runtime.kernel_cache import attach_cache
@@ -18,8 +19,7 @@ Outcome = TypeVar("Outcome")
 def kernel(function: Function) -> Function:
     """Compile a function with Numba. It releases the GIL, and is cached on disk where that is possible."""
     # Unless told, a kernel that an inner one compiles first would count no references, and never free its arrays.
-    counting: dict[str, Any] = {"_nrt": True}
-    compiled = numba.njit(nogil=True, error_model="numpy", **counting)(function)
+    compiled = _compiled(function, _nrt=True)
     attach_cache(compiled)
     return cast(Function, compiled)
 
@@ -35,8 +35,16 @@ def inner_kernel(function: Function) -> Function:
     It then needs no way in from Python and counts no references. Where large tuples of arrays are passed, those two
     take most of the time to compile, and much of the time to run.
     """
-    bare: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, numba.njit(nogil=True, error_model="numpy", **bare)(function))
+    return cast(Function, _compiled(function, no_cpython_wrapper=True, _nrt=False))
+
+
+def _compiled(function: Function, **settings: Any) -> Any:
+    """Left alone, Numba compiles a kernel once more for each constant that another kernel passes to it."""
+    settings |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled: Any = numba.njit(**settings)(function)
+    if typed_call := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda kinds, named: typed_call(tuple(map(unliteral, kinds)), named)
+    return compiled
 
 
 @kernel
@@ -54,6 +62,7 @@ def in_parallel(function: Callable[[Item], Outcome], items: Sequence[Item], thre
 
 class _StopClockWhileCompiling(event.Listener):
     def on_start(self, event: Any) -> None:
+        CLOCK.compilations += 1
         CLOCK.hold()
 
     def on_end(self, event: Any) -> None:

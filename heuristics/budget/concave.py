@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trunkline.core.arrays import Floats, Ints
-from trunkline.core.graph.router import Scope, best_paths, no_memory
+from trunkline.core.graph.router import Scope, best_paths
 from trunkline.core.problems.budget import Budget
 from trunkline.core.runtime.kernel import kernel
 from trunkline.core.solution import Solution
@@ -54,10 +54,7 @@ def solution_under(problem: Budget, lengths: Floats) -> Solution:
 @kernel
 def loads_under(land: Landscape, lengths: Floats) -> Floats:
     """Return the loads of the shortest-route flow."""
-    weights = (lengths + land.barrier).reshape(1, -1)
-    _, hops, channels = best_paths(
-        land.scope, weights, np.zeros(len(land.flow), np.int64), land.order, no_memory()
-    )
+    _, hops, channels = best_paths(land.scope, lengths + land.barrier, land.order)
     load, at = np.zeros(len(lengths)), 0
     for i in range(len(hops)):
         for _ in range(hops[i]):

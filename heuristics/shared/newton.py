@@ -55,7 +55,7 @@ class Newton:
 
     def distances(self, price: Floats) -> Floats:
         """Return each demand's shortest distance under some prices alone, over the channels that it may use."""
-        return self._router.shortest(price + self._barred).distance
+        return self._router.distances(price + self._barred)
 
     def _confined(self, barred: Floats, row: Ints) -> "Newton | None":
         other = copy(self)

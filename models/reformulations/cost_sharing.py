@@ -75,9 +75,9 @@ def _lengths(problem: Budget, ratio: float, rates: Floats) -> Floats:
 def chord_bound(problem: Budget) -> float:
     """Return a quick, weak bound: every demand pays 1/√R, since no load exceeds the total demand R."""
     router, rate = problem.router(), np.full(len(problem.cost), problem.total**-0.5)
-    roots = float(router.shortest(np.sqrt(problem.cost) * rate).distance @ problem.flow)
+    roots = float(router.distances(np.sqrt(problem.cost) * rate) @ problem.flow)
     ratio = roots / (problem.budget - problem.least_budget)
-    return _tangent_bound(problem, ratio, router.shortest(_lengths(problem, ratio, rate)).distance, 0.0)
+    return _tangent_bound(problem, ratio, router.distances(_lengths(problem, ratio, rate)), 0.0)
 
 
 class CostSharing:

@@ -47,7 +47,7 @@ class DelayCone(CvxpyFormulation):
             # The duals are link prices. The bound that they prove does not rest on the solver's accuracy.
             marginal = self._definition.dual_value * self._size * problem.message_length / self._capacity
             price = np.maximum(marginal - problem.propagation, 0.0)
-            distance = problem.router().shortest(price + problem.propagation).distance
+            distance = problem.router().distances(price + problem.propagation)
             run.certify(dual_bound(problem, price, distance), price)
         if status is Status.OPTIMAL and self.is_changed and self.is_resolved:
             # The solver's error grows with the square of the longest queue; this is some fifty times what it leaves.

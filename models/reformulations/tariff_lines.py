@@ -116,7 +116,7 @@ class TariffLines(Linearisation):
         """The lines stay finite at a full channel. So cut off a design whose lengths prove that it has one."""
         problem, length = self._problem, _lengths(self._flows, capacity, run)
         length[capacity == 0] = length.sum()
-        needed = float(problem.router().shortest(length).distance @ problem.flow)
+        needed = float(problem.router().distances(length) @ problem.flow)
         if needed == 0 or FULL * (length @ capacity) > needed or capacity.tobytes() in self._forbidden:
             return False
         self._forbidden.add(capacity.tobytes())

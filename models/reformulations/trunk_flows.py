@@ -39,7 +39,7 @@ class TrunkProgram(PyomoFormulation):
         problem, m = self.problem, self.model
         duals = [m.dual.get(m.capacity[i], 0.0) if i in m.capacity else 0.0 for i in self.names.channels]
         price = np.maximum(0.0, 0.0 - np.array(duals))
-        distance = problem.router(problem.group).shortest(problem.cost + price).distance
+        distance = problem.router(problem.group).distances(problem.cost + price)
         run.certify(float(distance @ problem.flow - price @ problem.capacity), price)
         run.annotate_links(price=np.where(problem.usable, price, np.nan))
 

@@ -12,6 +12,7 @@ from trunkline.comparison import Comparison
 from trunkline.core.case import Case
 from trunkline.core.result import Result, percent, show
 from trunkline.core.run import Run
+from trunkline.core.runtime.clock import CLOCK
 from trunkline.core.runtime.console import printable
 from trunkline.report.changes import changes_in_words, changes_listing
 from trunkline.report.protection.wording import load_in_words, protection_in_words
@@ -38,23 +39,32 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 @contextmanager
-def live_progress() -> Iterator[Watcher | None]:
-    """Yield a watcher that keeps one line up to date on a terminal; None where there is no terminal."""
+def live_progress() -> Iterator[Watcher]:
+    """Yield a watcher that says once if code is being compiled, and keeps one line up to date on a terminal."""
+    told, earlier = False, CLOCK.compilations
+
+    def tell_of_compiling(method: str, run: Run) -> None:
+        nonlocal told
+        if CLOCK.compilations > earlier and not told:
+            told = True
+            print(
+                f"note: compiling {method}'s loops for this machine. Later runs skip this.", file=sys.stderr
+            )
+
     if not sys.stderr.isatty():
-        yield None
+        yield tell_of_compiling
         return
     from rich.live import Live
     from rich.spinner import Spinner
-
-    from trunkline.core.runtime.clock import CLOCK
 
     console = Console(stderr=True)
     spinner = Spinner("line" if console.options.ascii_only else "dots")
     with Live(spinner, console=console, transient=True, auto_refresh=False) as live:
 
         def watch(method: str, run: Run) -> None:
+            tell_of_compiling(method, run)
             figures = f"objective {show(run.objective)}  bound {show(run.bound)}  gap {percent(run.gap)}"
-            state = "loading; the first run also compiles" if CLOCK.is_held else figures
+            state = "loading or compiling; the clock stands still" if CLOCK.is_held else figures
             spinner.text = Text(f"{method}  {run.elapsed:.0f} of {run.seconds:g} s  {state}")
             live.refresh()
 

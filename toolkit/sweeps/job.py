@@ -78,5 +78,5 @@ def _cut_off(problem: Problem, result: Result) -> list[str]:
     served = {route.demand for route in result.routes}
     if result.status in ("infeasible", "unknown") or len(served) == len(problem.demands):
         return []
-    distance = problem.router().shortest(np.ones(problem.network.channel_count)).distance
+    distance = problem.router().distances(np.ones(problem.network.channel_count))
     return [problem.demands.ids[demand] for demand in np.flatnonzero(np.isinf(distance))]

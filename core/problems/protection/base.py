@@ -76,7 +76,7 @@ class Protection(ABC):
     @cached_property
     def lost(self) -> Bools:
         """Failures × demands, true where no allowed path is left that can have room for the demand."""
-        return self._lost(self._cut_somewhere(), lambda part, weight: part.router().shortest(weight).distance)
+        return self._lost(self._cut_somewhere(), lambda part, weight: part.router().distances(weight))
 
     @cached_property
     def exposed(self) -> Bools:

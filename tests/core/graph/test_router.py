@@ -59,7 +59,7 @@ def test_listed_paths_bind_until_overridden(tmp_path):
 @given(seeds)
 @settings(max_examples=30)
 def test_remembered_trees_give_the_same_distances_however_the_weights_change(seed):
-    problem = trunkline.problem("trunk", tiny_case(seed, nodes=40, extra=60, demands=100))
+    problem = trunkline.problem("trunk", tiny_case(seed, nodes=70, extra=90, demands=200))
     fresh, remembering = problem.router(), problem.router().remembering()
     random, weight = np.random.default_rng(seed), problem.distance.copy()
     for spread in (0, 0.05, 0.3, 3, 0.05):
@@ -68,3 +68,17 @@ def test_remembered_trees_give_the_same_distances_however_the_weights_change(see
         found, expected = remembering.shortest(changed), fresh.shortest(changed).distance
         assert found.distance == pytest.approx(expected)
         assert found.paths.lengths(changed) == pytest.approx(np.nan_to_num(expected, posinf=0))
+
+
+@given(seeds)
+@settings(max_examples=40)
+def test_only_paths_below_their_limit_are_traced_and_every_distance_is_given(seed):
+    case = tiny_case(seed, nodes=6, extra=4, demands=8)
+    problem = trunkline.problem("trunk", case, paths=seed % 2 * 50 or None)
+    expected = np.array([min(lengths(case, d), default=np.inf) for d in range(8)])
+    below = np.random.default_rng(seed).choice([0, 1], 8) + expected
+    found = problem.router().shortest(problem.distance, below)
+    assert (
+        found.distance.tolist() == problem.router().distances(problem.distance).tolist() == expected.tolist()
+    )
+    assert found.paths.lengths(problem.distance).tolist() == np.where(expected < below, expected, 0).tolist()

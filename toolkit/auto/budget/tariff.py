@@ -17,7 +17,7 @@ def solve(problem: Budget, run: Run) -> None:
     search, first = TariffSearch(problem), run.sub(seconds=0.3 * run.remaining)
     # No channel is quicker than an idle one of its largest size.
     fastest = problem.message_length / np.where(problem.usable, problem.largest, np.inf) + problem.propagation
-    run.prove(float(problem.router().shortest(fastest).distance @ problem.flow) / problem.total)
+    run.prove(float(problem.router().distances(fastest) @ problem.flow) / problem.total)
     for _ in range(_FIRST_MOVES):
         if not first.expired:
             search.move(run)

@@ -16,7 +16,7 @@ def distances_under(router: Router, weights: Floats) -> Floats:
             scope.first, scope.last, scope.start, scope.channels, np.ascontiguousarray(weights.T)
         )
     if len(weights) < 3 or scope.max_hops.any():
-        found = [router.shortest(weight).distance for weight in weights]
+        found = [router.distances(weight) for weight in weights]
         return np.ascontiguousarray(np.array(found).reshape(len(weights), len(scope.source)).T)
     ends = np.column_stack([scope.source, scope.target])
     return _distances(scope.graph, ends, np.where(router.usable, weights, np.inf))

@@ -143,7 +143,7 @@ class MergedTraffic:
 
     def distances(self, weight: Floats) -> Floats:
         """Return each pair's distance, or a bound on it."""
-        return self.pair_router.shortest(weight).distance
+        return self.pair_router.distances(weight)
 
     def needed(self, weights: Floats) -> Floats:
         """Return, for each row of weights, the weighted capacity that the worst hour needs."""
@@ -151,7 +151,7 @@ class MergedTraffic:
 
     def paid(self, prices: Floats) -> float:
         """Return the least that the traffic pays under prices that are one an hour and channel."""
-        return float(self.item_router.shortest(prices).distance @ self.flow)
+        return float(self.item_router.distances(prices) @ self.flow)
 
     def shortest_routes(self, weight: Floats) -> Solution:
         """Put each item on its shortest path."""

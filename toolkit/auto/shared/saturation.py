@@ -40,9 +40,9 @@ class Saturation:
         return 1 - self.low / self.high
 
 
-def _share_bound(problem: Capacitated, price: Floats, shortest: Shortest) -> float:
+def _share_bound(problem: Capacitated, price: Floats, distance: Floats) -> float:
     """At any prices, what the demands must pay cannot exceed what all capacity is worth."""
-    needed = float(shortest.distance @ problem.flow)
+    needed = float(distance @ problem.flow)
     return float(price @ problem.capacity) / needed if needed > 0 else np.inf
 
 
@@ -53,7 +53,7 @@ def _is_proof(problem: Capacitated, share: float) -> bool:
 
 def rules_out(problem: Trunk | Delay, run: Run, price: Floats) -> bool:
     """Test whether these prices prove that the demand does not fit; if they do, say so to the run."""
-    share = _share_bound(problem, price, problem.router().shortest(price))
+    share = _share_bound(problem, price, problem.router().distances(price))
     if _is_proof(problem, share):
         run.prove_infeasible(_message(problem, Saturation(0.0, share, price)), price)
     return _is_proof(problem, share)
@@ -103,11 +103,11 @@ def saturate(
     price = np.where(usable, 1 / np.where(usable, problem.capacity, 1.0), 0.0)
     shortest = router.shortest(price)
     pool = PathPool.starting(shortest.paths, problem.flow, np.zeros(len(price)))
-    found = Saturation(0.0, _share_bound(problem, price, shortest), price)
+    found = Saturation(0.0, _share_bound(problem, price, shortest.distance), price)
 
     def record(price: Floats) -> Shortest:
         shortest = router.shortest(price)
-        high = _share_bound(problem, price, shortest)
+        high = _share_bound(problem, price, shortest.distance)
         if high <= found.high * (1 + 1e-12):  # of equal proofs the later is the sparser
             found.high, found.price = high, price
         low = 1 / float((pool.loads()[usable] / problem.capacity[usable]).max())

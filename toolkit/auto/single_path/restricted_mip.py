@@ -19,7 +19,7 @@ def finish(problem: Delay, run: Run, *, price: Floats) -> None:
     routing, window = flows.by_size(problem), None
     if run.solution is not None and run.objective is not None:
         weight = price + problem.propagation
-        bound = dual_bound(problem, price, problem.router().shortest(weight).distance)
+        bound = dual_bound(problem, price, problem.router().distances(weight))
         room = (run.objective * (1 + 1e-8) - bound) * problem.total
         may_pay = routing.unit * routing.excess(weight) <= room
         routing = routing.keep(may_pay | (routing.values(run.solution) > 0))

@@ -35,7 +35,8 @@ class PairRouter(Router):
         super().__init__(traffic.network, self._requests, traffic.problem.usable, None, 1, group)
         self._known = traffic.known_pairs.take(pairs)
 
-    def shortest(self, weight: Floats) -> Shortest:
+    def shortest(self, weight: Floats, below: Floats | None = None) -> Shortest:
+        """Every pair is traced, whatever ``below`` says."""
         traffic, count, pairing = self._traffic, len(self._paired), self._traffic.pairing()
         assert pairing is not None
         open_weight = np.where(self.usable, weight, np.inf)

@@ -115,7 +115,7 @@ class PathLp:
             if not self._add(better, shortest.paths.take(better)):
                 break
         values, prices = np.maximum(program.values, 0.0) * self._unit, prices * self._cost_unit
-        need = float(traffic.item_router.shortest(prices).distance @ traffic.flow)
+        need = float(traffic.item_router.distances(prices) @ traffic.flow)
         within, excess, flow = np.split(values, [self._links, 2 * self._links])
         return Routed(
             self._routes(flow), excess, prices, need, float(traffic.problem.routing_cost @ (within + excess))
