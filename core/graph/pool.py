@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from trunkline.core.arrays import Bools, Floats, Ints
-from trunkline.core.graph.paths import PackedPaths, Paths
+from trunkline.core.graph.paths import PackedPaths, Paths, offsets
 from trunkline.core.graph.router import take_paths
-from trunkline.core.runtime.kernel import inline_kernel, kernel
+from trunkline.core.runtime.kernel import inline_kernel, inner_kernel, kernel
 from trunkline.core.solution import Solution
 
 
@@ -35,7 +35,7 @@ class PathPool:
         order = np.argsort(start.demand, kind="stable")
         self.unit_cost, self.group = unit_cost, group
         self.demand: Ints = start.demand[order].astype(np.int64)
-        self.paths = start.paths.take(order)
+        self.paths = Paths(*take_paths(start.paths.packed, order))
         self.flow: Floats = start.flow[order]
         self.cost: Floats = self.lengths(unit_cost, group)
         #: Where each demand's path of the last ``update`` stands.
@@ -53,7 +53,7 @@ class PathPool:
     @property
     def first(self) -> Ints:
         """Where each demand's paths begin, and where the last demand's end."""
-        return np.searchsorted(self.demand, np.arange(len(self.group) + 1))
+        return offsets(np.bincount(self.demand, minlength=len(self.group)))
 
     @property
     def largest(self) -> Ints:
@@ -72,9 +72,9 @@ class PathPool:
     def update(self, offered: Paths, wanted: Bools | None = None, keep: Bools | None = None) -> Ints:
         """Add ``offered[d]`` for each ``wanted`` demand that lacks it, and drop paths outside ``keep``.
 
-        Returns each path's former position, with -1 for a new one.
+        Returns each path's former position, with -1 for a new one. With ``wanted``, an empty path is no offer.
         """
-        wanted = np.ones(len(offered), bool) if wanted is None else wanted
+        wanted = np.ones(len(offered), bool) if wanted is None else wanted & (offered.hops > 0)
         keep = np.ones(len(self), bool) if keep is None else keep
         merged, former, self.demand, self.offered_at = _merge(
             self.first, self.paths.packed, keep, offered.packed, wanted
@@ -103,8 +103,9 @@ def path_lengths(paths: PackedPaths, weight: Floats, row: Ints) -> Floats:
     lengths = np.zeros(len(row))
     for path in range(len(row)):
         total = 0.0
-        for at in range(start[path], start[path + 1]):
-            total += weight[row[path], channels[at]]
+        own = weight[row[path]]
+        for at in range(np.uint64(start[path]), np.uint64(start[path + 1])):
+            total += own[np.uint32(channels[at])]
         lengths[path] = total
     return lengths
 
@@ -116,12 +117,13 @@ def path_loads(paths: PackedPaths, flow: Floats, channel_count: int) -> Floats:
     load = np.zeros(channel_count)
     for path in range(len(flow)):
         if flow[path] != 0:
-            for at in range(start[path], start[path + 1]):
-                load[channels[at]] += flow[path]
+            amount = flow[path]
+            for at in range(np.uint64(start[path]), np.uint64(start[path + 1])):
+                load[np.uint32(channels[at])] += amount
     return load
 
 
-@kernel
+@inner_kernel
 def _same_path(paths: PackedPaths, path: int, others: PackedPaths, other: int) -> bool:
     """Whether a path of one set has the same channels as a path of another."""
     begin, other_begin = paths.start[path], others.start[other]
@@ -133,14 +135,14 @@ def _same_path(paths: PackedPaths, path: int, others: PackedPaths, other: int) -
     return False
 
 
-@kernel
+@inner_kernel
 def _copy_path(paths: PackedPaths, path: int, into: PackedPaths, position: int) -> None:
     """Write a path into ``into``, after the ``position`` paths that it holds so far."""
-    used = into.start[position]
-    for at in range(paths.start[path], paths.start[path + 1]):
-        into.channels[used] = paths.channels[at]
-        used += 1
-    into.start[position + 1] = used
+    begin, used = np.uint64(paths.start[path]), np.uint64(into.start[position])
+    hops = np.uint64(paths.start[path + 1]) - begin
+    for hop in range(hops):
+        into.channels[used + hop] = paths.channels[begin + hop]
+    into.start[position + 1] = used + hops
 
 
 @kernel
@@ -199,20 +201,20 @@ def _exchanges(first: Ints, held: PackedPaths, flow: Floats, channel_count: int)
     count, room = len(paths), 0
     for j in range(count):
         room += start[paths[j] + 1] - start[paths[j]] + start[keys[j] + 1] - start[keys[j]]
-    out_start, out, sign = np.zeros(count + 1, np.int64), np.empty(room, np.int32), np.empty(room)
-    mark, used = np.full(channel_count, -1, np.int64), 0
+    out_start, out, sign = np.zeros(count + 1, np.int64), np.empty(room, np.int32), np.empty(room, np.float32)
+    mark, used = np.full(channel_count, -1, np.int64), np.uint64(0)
     for j in range(count):
-        for at in range(start[keys[j]], start[keys[j] + 1]):
-            mark[channels[at]] = j
-        for at in range(start[paths[j]], start[paths[j] + 1]):
-            if mark[channels[at]] == j:
-                mark[channels[at]] = -1
-            else:
-                out[used], sign[used] = channels[at], 1.0
-                used += 1
-        for at in range(start[keys[j]], start[keys[j] + 1]):
-            if mark[channels[at]] == j:
-                out[used], sign[used] = channels[at], -1.0
-                used += 1
+        begin, end = np.uint64(start[keys[j]]), np.uint64(start[keys[j] + 1])
+        for at in range(begin, end):
+            mark[np.uint32(channels[at])] = j
+        for at in range(np.uint64(start[paths[j]]), np.uint64(start[paths[j] + 1])):
+            c = np.uint32(channels[at])
+            out[used], sign[used] = c, 1.0
+            used += np.uint64(mark[c] != j)
+            mark[c] = -1
+        for at in range(begin, end):
+            c = np.uint32(channels[at])
+            out[used], sign[used] = c, -1.0
+            used += np.uint64(mark[c] == j)
         out_start[j + 1] = used
     return Exchanges(paths, keys, out_start, out[:used], sign[:used])

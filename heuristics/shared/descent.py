@@ -10,7 +10,7 @@ import numpy as np
 
 from trunkline.core.arrays import Floats, Ints
 from trunkline.core.graph.pool import Exchanges
-from trunkline.core.runtime.kernel import inline_kernel, kernel
+from trunkline.core.runtime.kernel import inline_kernel, inner_kernel, kernel
 
 
 class Curves(NamedTuple):
@@ -51,7 +51,7 @@ class _NewtonSystem(NamedTuple):
     residual: Floats
 
 
-@kernel
+@inner_kernel
 def _shape(
     queue: bool, weight: float, knee: float, capacity: float, load: float
 ) -> tuple[float, float, float]:
@@ -82,14 +82,18 @@ def sweep(moves: Exchanges, cost: Floats, curves: Curves, flow: Floats, load: Fl
     """Take each exchange in turn to its own minimum, ``sweeps`` times over. Updates ``flow`` and ``load``."""
     _, slope, bend = shape(curves, load)
     point = _Point(load, slope, bend)
+    idle = np.zeros(len(moves.path), np.bool_)
     for _ in range(sweeps):
         for j in range(len(moves.path)):
+            if idle[j]:
+                continue
             path, key = moves.path[j], moves.key[j]
             linear = cost[path] - cost[key]
             gradient, curvature = _derivatives(moves, j, linear, point)
             way = 1.0 if gradient < 0 else -1.0
             room = flow[key] if gradient < 0 else flow[path]
             if room <= 0 or gradient == 0:
+                idle[j] = sweeps > 2 and gradient > 0
                 continue
             # Newton's method on the step, from the right once it has overshot, within a bracket.
             gain, low, high = abs(gradient), 0.0, room
@@ -106,17 +110,17 @@ def sweep(moves: Exchanges, cost: Floats, curves: Curves, flow: Floats, load: Fl
             _move(moves, j, way * step, flow, load)
 
 
-@kernel
+@inner_kernel
 def _derivatives(moves: Exchanges, j: int, linear: float, point: _Point) -> tuple[float, float]:
     """Return the cost's slope and curvature along exchange ``j``, whose paths differ in cost by ``linear``."""
     gradient, curvature = linear, 0.0
-    for at in range(moves.start[j], moves.start[j + 1]):
-        gradient += moves.sign[at] * point.slope[moves.channel[at]]
-        curvature += point.bend[moves.channel[at]]
+    for at in range(np.uint64(moves.start[j]), np.uint64(moves.start[j + 1])):
+        gradient += moves.sign[at] * point.slope[np.uint32(moves.channel[at])]
+        curvature += point.bend[np.uint32(moves.channel[at])]
     return gradient, curvature
 
 
-@inline_kernel
+@inner_kernel
 def _derivatives_after(
     moves: Exchanges, j: int, linear: float, curves: Curves, point: _Point, amount: float
 ) -> tuple[float, float]:
@@ -125,8 +129,8 @@ def _derivatives_after(
     Leaves ``point.slope`` and ``point.bend`` as they would be then too, but not ``point.load``.
     """
     gradient, curvature = linear, 0.0
-    for at in range(moves.start[j], moves.start[j + 1]):
-        c, sign = moves.channel[at], moves.sign[at]
+    for at in range(np.uint64(moves.start[j]), np.uint64(moves.start[j + 1])):
+        c, sign = np.uint32(moves.channel[at]), moves.sign[at]
         load = point.load[c] + sign * amount
         _, slope, bend = _shape(curves.queue, curves.weight[c], curves.knee[c], curves.capacity[c], load)
         point.slope[c], point.bend[c] = slope, bend
@@ -135,13 +139,13 @@ def _derivatives_after(
     return gradient, curvature
 
 
-@kernel
+@inner_kernel
 def _move(moves: Exchanges, j: int, amount: float, flow: Floats, load: Floats) -> None:
     """Move an amount by exchange ``j``, backwards if it is negative. Updates ``flow`` and ``load``."""
     flow[moves.path[j]] += amount
     flow[moves.key[j]] -= amount
-    for at in range(moves.start[j], moves.start[j + 1]):
-        load[moves.channel[at]] += moves.sign[at] * amount
+    for at in range(np.uint64(moves.start[j]), np.uint64(moves.start[j + 1])):
+        load[np.uint32(moves.channel[at])] += moves.sign[at] * amount
 
 
 @kernel
