@@ -1,8 +1,8 @@
 """Many paths in two flat arrays."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -11,6 +11,9 @@ from trunkline.core.arrays import Floats, Ints
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
+
+#: Work on all hops goes in parts of about this many, which stay in the processor's cache and need little memory.
+_PART = 1 << 15
 
 
 def offsets(counts: Ints | Sequence[int]) -> Ints:
@@ -77,16 +80,31 @@ class Paths:
         hops = self.hops[rows]
         return Paths(offsets(hops), self.channels[ranges(self.start[rows], hops)])
 
+    def parts(self) -> Iterator[tuple[slice, "Paths"]]:
+        """Yield one or more runs of the paths, each with its positions."""
+        if self.start[-1] <= _PART:
+            yield slice(0, len(self)), self
+            return
+        cuts = np.searchsorted(self.start, np.arange(_PART, self.start[-1], _PART)).tolist()
+        for begin, end in pairwise(dict.fromkeys([0, *cuts, len(self)])):
+            start = self.start[begin : end + 1]
+            yield slice(begin, end), Paths(start - start[0], self.channels[start[0] : start[-1]])
+
     def lengths(self, weight: Floats, group: Ints | None = None) -> Floats:
         """Sum a weight a channel along each path. With ``group``, path ``p`` uses ``weight[group[p]]``."""
-        owner = self.owner
-        along = weight[self.channels] if group is None else weight[group[owner], self.channels]
-        return np.bincount(owner, along, len(self)).astype(np.float64, copy=False)
+        lengths = np.empty(len(self))
+        for rows, part in self.parts():
+            owner, channels = part.owner, part.channels.astype(np.intp)
+            along = weight[channels] if group is None else weight[group[rows][owner], channels]
+            lengths[rows] = np.bincount(owner, along, len(part))
+        return lengths
 
     def loads(self, flow: Floats, channel_count: int) -> Floats:
         """Return each channel's load when path ``p`` carries ``flow[p]``."""
-        load = np.bincount(self.channels, np.repeat(flow, self.hops), channel_count)
-        return load.astype(np.float64, copy=False)
+        load = np.zeros(channel_count)
+        for rows, part in self.parts():
+            load += np.bincount(part.channels, np.repeat(flow[rows], part.hops), channel_count)
+        return load
 
     def incidence(self, channel_count: int) -> "csr_array":
         """Return the paths × channels matrix of zeros and ones."""

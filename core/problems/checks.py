@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from trunkline.core.arrays import Floats
+from trunkline.core.arrays import Bools, Floats, Ints
 from trunkline.core.errors import InvalidSolutionError
+from trunkline.core.graph.network import Network
+from trunkline.core.graph.paths import Paths
 from trunkline.core.problems.base import Problem
 from trunkline.core.solution import Solution
 from trunkline.core.teletraffic.queues import FULL
@@ -20,27 +22,10 @@ def check_routes(problem: Problem, solution: Solution, *, single_path: bool = Fa
 
 def path_faults(problem: Problem, solution: Solution) -> list[str]:
     """Name every route that is not an allowed path from its demand's source to its target."""
-    network, paths, demand = problem.network, solution.paths, solution.demand
-    links, hops = network.links, paths.hops
-    node = problem.demands.source[demand].copy()
-    broken, barred = np.zeros(len(paths), bool), np.zeros(len(paths), bool)
-    visits = [np.arange(len(paths)) * network.node_count + node]
-    walking = np.arange(len(paths))
-    for step in range(int(hops.max(initial=0))):
-        walking = walking[hops[walking] > step]
-        here, channel = node[walking], paths.channels[paths.start[walking] + step]
-        link = network.channel_link[channel]
-        forward = (links.source[link] == here) & (network.forward_channel[link] == channel)
-        backward = (links.target[link] == here) & (network.backward_channel[link] == channel)
-        broken[walking] |= ~(forward | backward)
-        if step:
-            barred[walking] |= ~network.nodes.transit[here]
-        node[walking] = np.where(forward, links.target[link], links.source[link])
-        visits.append(walking * network.node_count + node[walking])
-    broken |= node != problem.demands.target[demand]
-    visited = np.sort(np.concatenate(visits))
-    looped = np.zeros(len(paths), bool)
-    looped[visited[1:][np.diff(visited) == 0] // network.node_count] = True
+    paths, demand, hops = solution.paths, solution.demand, solution.paths.hops
+    walks, ends = _Walks(problem.network), problem.requests[demand]
+    found = [walks.faults(part, ends[rows, 0], ends[rows, 1]) for rows, part in paths.parts()]
+    broken, looped, barred = np.concatenate(found, axis=1)
     limit = problem.max_hops[demand]
 
     rules = [
@@ -57,6 +42,56 @@ def path_faults(problem: Problem, solution: Solution) -> list[str]:
         for routes, fault in rules
         for route in np.flatnonzero(routes)
     ]
+
+
+class _Walks:
+    """Follows many paths at once. Crossing a link swaps its ends, and a running exclusive or does just that."""
+
+    def __init__(self, network: Network) -> None:
+        link, direction = network.channel_link, np.array(network.channel_direction)
+        source, target = network.links.source[link], network.links.target[link]
+        self._swap = (source ^ target).astype(np.int32)
+        #: The nodes at which each channel may be entered, which differ only if it is shared.
+        self._entry = np.where(direction == "backward", target, source).astype(np.int32)
+        self._other_entry = np.where(direction == "forward", source, target).astype(np.int32)
+        self._closed = ~np.asarray(network.nodes.transit, bool)
+
+    def faults(self, paths: Paths, source: Ints, target: Ints) -> Bools:
+        """Return three rows: the paths that are broken, that visit a node twice, and that pass a closed node."""
+        start, channels, hops, nodes = (
+            paths.start,
+            paths.channels.astype(np.intp),
+            paths.hops,
+            len(self._closed),
+        )
+        swapped = np.zeros(len(channels) + 1, np.int32)
+        np.bitwise_xor.accumulate(self._swap[channels], out=swapped[1:])
+        key = swapped[start[:-1]] ^ source.astype(np.int32)
+        here = swapped[:-1] ^ np.repeat(key, hops)  # the node before each hop
+        wrong = (here != self._entry[channels]) & (here != self._other_entry[channels])
+        found = np.zeros((3, len(paths)), bool)
+        found[0] = swapped[start[1:]] ^ key != target
+        found[0, np.searchsorted(start, np.flatnonzero(wrong), side="right") - 1] = True
+        here[wrong] = 0  # it may be no node at all
+
+        first = np.arange(len(paths)) * nodes
+        found[1, _repeated(np.concatenate([np.repeat(first, hops) + here, first + target])) // nodes] = True
+        if self._closed.any():
+            closed = np.flatnonzero(self._closed[here])
+            path = np.searchsorted(start, closed, side="right") - 1
+            found[2, path[closed != start[path]]] = True
+        return found
+
+
+def _repeated(keys: Ints) -> Ints:
+    """Return the keys that occur more than once. Only those that share a slot of a hash table need sorting."""
+    slots = 8 << len(keys).bit_length()
+    table, slot, number = np.empty(slots, np.int32), keys & (slots - 1), np.arange(len(keys), dtype=np.int32)
+    table[slot] = number
+    shared = table[slot] != number
+    shared[table[slot[shared]]] = True
+    suspects = np.sort(keys[shared])
+    return suspects[1:][suspects[1:] == suspects[:-1]]
 
 
 def _among_candidates(problem: Problem, solution: Solution) -> np.ndarray:

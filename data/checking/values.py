@@ -71,8 +71,10 @@ def names(table: Table, column: str, findings: Findings, *, required: bool = Fal
     """Return a column as text; all blank if the table lacks it."""
     if column not in table.columns:
         return [""] * len(table)
-    found, unfit = list(map(name_of, table.columns[column])), set()
-    if max(map(len, found), default=0) > limits.NAME_LENGTH or _UNPRINTABLE.search("".join(found)):
+    cells, unfit = table.columns[column], set()
+    spelling = {cell: name_of(cell) for cell in set(cells)}  # a million demands name few nodes
+    found, distinct = list(map(spelling.__getitem__, cells)), spelling.values()
+    if max(map(len, distinct), default=0) > limits.NAME_LENGTH or _UNPRINTABLE.search("".join(distinct)):
         unfit = {name for name in found if len(name) > limits.NAME_LENGTH or _UNPRINTABLE.search(name)}
     cause = f"has a control character or more than {limits.NAME_LENGTH} characters"
     findings.reject(table, _rows_with(found, unfit), lambda row: f"{column} {quoted(found[row])} {cause}")
