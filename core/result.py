@@ -2,8 +2,10 @@
 
 import json
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, fields, replace
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -12,9 +14,13 @@ import numpy as np
 
 from trunkline.core.errors import InputError
 from trunkline.core.runtime.console import for_printing
+from trunkline.core.runtime.garbage import uncollected
 
 FORMAT = 1
 STATUSES = ("optimal", "feasible", "bound", "infeasible", "unknown")
+_ROUTES_A_PIECE = 500
+#: The characters that JSON writes as they are, and the quotation mark.
+_UNESCAPED = bytes(code for code in range(32, 127) if code != ord("\\"))
 
 
 @dataclass(frozen=True)
@@ -102,7 +108,7 @@ class Result:
 
     def to_json(self) -> str:
         """Return the JSON document as text."""
-        return json.dumps(self.to_dict(), allow_nan=False)
+        return "".join(json_pieces(self))
 
     @classmethod
     def from_dict(cls, document: Any, origin: str = "result") -> "Result":
@@ -119,7 +125,8 @@ class Result:
             for name in ("objective", "bound", "gap", "seconds"):
                 if name in own:
                     own[name] = _number(own[name], name)
-            own["routes"] = tuple(map(route_from, own.get("routes", ())))
+            with uncollected():
+                own["routes"] = tuple(map(route_from, own.get("routes", ())))
             own["links"] = tuple(map(_link, own.get("links", ())))
             own["warnings"], own["history"] = tuple(own.get("warnings", ())), tuple(own.get("history", ()))
             own["options"] = dict(own.get("options", {}))
@@ -138,10 +145,48 @@ class Result:
         return cls.from_dict(read_json(path), str(path))
 
 
+def json_pieces(result: Result) -> Iterator[str]:
+    """Yield a result's JSON document in pieces, so that a million routes are never held as text at once."""
+    for number, (name, value) in enumerate(replace(result, routes=()).to_dict().items()):
+        yield f"{', ' if number else '{'}{json.dumps(name)}: "
+        if name != "routes":
+            yield json.dumps(value, allow_nan=False)
+            continue
+        yield "["
+        for at in range(0, len(result.routes), _ROUTES_A_PIECE):
+            yield ", " * bool(at) + _routes_text(result.routes[at : at + _ROUTES_A_PIECE])
+        yield "]"
+    yield "}"
+
+
+def _routes_text(routes: Sequence[Route]) -> str:
+    """Write routes as ``json`` does. Where no link's id needs an escape, joining them is several times as fast."""
+    with suppress(TypeError):
+        links = ['", "'.join(route.links) for route in routes]
+        joined, hops = "".join(links), sum(len(route.links) for route in routes)
+        quotes = joined.count('"') == 2 * (hops - len(routes)) and all(route.links for route in routes)
+        if quotes and joined.isascii() and not joined.encode().translate(None, _UNESCAPED):
+            flows = json.dumps([route.flow for route in routes], allow_nan=False)[1:-1].split(", ")
+            return ", ".join(
+                f'{{"demand": {json.dumps(route.demand)}, "links": ["{names}"], "flow": {flow}}}'
+                for route, names, flow in zip(routes, links, flows, strict=True)
+            )
+    return json.dumps(route_rows(routes), allow_nan=False)[1:-1]
+
+
+def _sharing_names(row: dict[str, Any]) -> dict[str, Any]:
+    """Keep one copy of each link id, where the parser makes one for every hop of every route."""
+    if isinstance(row.get("links"), list) and "flow" in row:
+        with suppress(TypeError):
+            row["links"] = list(map(sys.intern, row["links"]))
+    return row
+
+
 def read_json(path: str | Path) -> Any:
     """Read a JSON file, or raise InputError."""
     try:
-        return json.loads(Path(path).read_bytes())
+        with uncollected():
+            return json.loads(Path(path).read_bytes(), object_hook=_sharing_names)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except json.JSONDecodeError as error:

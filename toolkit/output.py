@@ -1,11 +1,12 @@
 """Writes results to files: JSON, a workbook, a folder of CSV tables or an SNDlib solution."""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
 
 from trunkline.comparison import Comparison
 from trunkline.core.errors import InputError
-from trunkline.core.result import Result
+from trunkline.core.result import Result, json_pieces
 from trunkline.core.runtime.atomic import check_destination, write_text
 from trunkline.data.formats.folder import case_files
 from trunkline.data.formats.sndlib.solution import require_writable, solution_text
@@ -70,7 +71,13 @@ def write_result(
     elif destination.suffix.lower() == ".xlsx":
         write_workbook(tables_of(answer), destination)
     else:
-        write_text(destination, answer.to_json() + "\n")
+        write_text(destination, json_text(answer))
+
+
+def json_text(answer: Result | Comparison) -> Iterator[str]:
+    """Yield the pieces of an answer's JSON document, and the end of its line."""
+    yield from json_pieces(answer) if isinstance(answer, Result) else [answer.to_json()]
+    yield "\n"
 
 
 def _sndlib_solution(answer: Result | Comparison, case: CaseLike | None, path: Path) -> str:

@@ -45,6 +45,7 @@ def solve(
     """Solve a problem, and say how far from the best possible the answer is."""
     from trunkline import api
     from trunkline.cli import screen
+    from trunkline.output import json_text
 
     read = _read(problem, case, options, out, report)
     with screen.live_progress() as watch:
@@ -53,7 +54,7 @@ def solve(
     try:
         unwritten = _write(result, read, out, report)
     finally:
-        print(result.to_json()) if as_json else screen.print_result(result, read)
+        sys.stdout.writelines(json_text(result)) if as_json else screen.print_result(result, read)
     if unwritten:
         return fail(unwritten)
     return 0 if result.status in _ANSWERS else 1

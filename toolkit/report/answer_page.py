@@ -64,7 +64,9 @@ def _sections(answer: Result | Comparison, result: Result, case: Case, remarks: 
 
     if result.links and (charts := view.charts(answer, result, case)):
         yield Section(view.title, charts=charts)
-    leads = {"Links": remarks.load, "Routes": remarks.routes}
+    cut = f"These are the {listings.MOST_ROUTES:,} routes of the largest demands; --out gives all."
+    shown = cut * (len(result.routes) > listings.MOST_ROUTES)
+    leads = {"Links": remarks.load, "Routes": _joined(remarks.routes, shown)}
     for title, table in (
         *view.tables(result, case).items(),
         ("Blocking links", listings.blocking_listing(result, case)),

@@ -1,6 +1,8 @@
 """The tables of a result's page: those of its files, with the node names that only the case knows."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from trunkline.comparison import Comparison
@@ -9,6 +11,9 @@ from trunkline.core.result import Result
 from trunkline.core.tabular import OutputTable, records_table
 from trunkline.plots.subjects import demand_ends, fullness, link_ends
 from trunkline.report.sheets import links_table, routes_table
+
+#: A browser would stall on more.
+MOST_ROUTES = 200_000
 
 
 def methods_listing(comparison: Comparison) -> OutputTable:
@@ -50,7 +55,13 @@ def demands_listing(result: Result, case: Case) -> OutputTable:
 
 
 def routes_listing(result: Result, case: Case) -> OutputTable:
-    """Return a row a route, with the nodes that it passes."""
+    """Return a row a route, with the nodes that it passes. Of too many for a page, those of the largest demands."""
+    if len(result.routes) > MOST_ROUTES:
+        carried: defaultdict[str, float] = defaultdict(float)
+        for route in result.routes:
+            carried[route.demand] += route.flow
+        largest = sorted(result.routes, key=lambda route: -carried[route.demand])
+        result = replace(result, routes=tuple(largest[:MOST_ROUTES]))
     links, ends, demands = link_ends(case), demand_ends(case), case.demands
     labels = dict(zip(demands.ids, zip(demands.service, demands.hour, strict=True), strict=True))
     rows: list[Sequence[Any]] = []
