@@ -50,6 +50,8 @@ class Run:
         self.problem = problem
         self.seconds = options.time_limit if seconds is None else seconds
         self.target_gap = next(g for g in (gap, options.gap, problem.default_gap) if g is not None)
+        #: How long past the limit the method is waited for.
+        self.grace = 1.0
         self.solution: Solution | None = None
         self.objective: float | None = None
         self.bound: float | None = None
@@ -113,6 +115,10 @@ class Run:
     @property
     def done(self) -> bool:
         return self.solved or self.expired
+
+    def promise_punctuality(self) -> None:
+        """Say that the method reports all that it has before the time limit, so that little is gained by waiting."""
+        self.grace = min(self.grace, max(0.3, 0.04 * self.seconds))
 
     def stop(self) -> None:
         """Ask the method to end now."""

@@ -19,7 +19,6 @@ from trunkline.starting import Start, give_start
 Watcher = Callable[[str, Run], None]
 
 THREAD_NAME = "trunkline-method"
-_GRACE_SECONDS = 1.0
 _GRACE_AFTER_INTERRUPT = 0.6
 
 
@@ -60,7 +59,7 @@ def execute(
     interrupted = False
     try:
         threading.Thread(target=work, name=THREAD_NAME, daemon=True).start()
-        while not finished.wait(0.1) and run.elapsed < run.seconds + _GRACE_SECONDS:
+        while not finished.wait(0.1) and run.elapsed < run.seconds + run.grace:
             if watch:
                 watch(method.name, run)
     except KeyboardInterrupt:

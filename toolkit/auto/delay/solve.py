@@ -14,24 +14,25 @@ _STALL = 100
 
 def solve(problem: Delay, run: Run) -> None:
     """Solve to the run's gap, or prove that the network is overloaded."""
+    run.promise_punctuality()
     split_optimum(problem, run)
 
 
 def split_optimum(problem: Delay, run: Run) -> Newton:
     """Do as ``solve``, and return the last flows and prices."""
     newton, steps, narrowest, improved_at = Newton(problem), 0, np.inf, 0
-    best, offered_at = np.inf, -np.inf
+    best, offered_at, step_seconds = np.inf, -np.inf, 0.0
     while True:
         run.certify(newton.bound, newton.price)
         delay, bound = newton.delay, run.bound or 0.0
         if delay - bound < 0.999 * narrowest:
             narrowest, improved_at = delay - bound, steps
-        ending = delay <= bound * (1 + run.target_gap) or run.expired
+        ending = delay <= bound * (1 + run.target_gap) or run.remaining <= 2.5 * step_seconds
         stalled = np.isfinite(narrowest) and steps - improved_at > _STALL
         if delay < best and (ending or stalled or run.elapsed > 1.5 * offered_at):
             run.offer(newton.pool.solution())
             best, offered_at = delay, run.elapsed
-        if run.done or stalled:
+        if run.done or stalled or (run.solution is not None and run.remaining <= 0.8 * step_seconds):
             return newton
         if run.solution is None and steps % 4 == 3 and saturation.rules_out(problem, run, newton.price):
             return newton
@@ -41,5 +42,6 @@ def split_optimum(problem: Delay, run: Run) -> Newton:
                 run.offer(found.routing)
             elif found.high < 1 + 1e-7:  # proved infeasible, or saturated to within rounding
                 return newton
+        began = run.elapsed
         newton.step()
-        steps += 1
+        steps, step_seconds = steps + 1, run.elapsed - began
