@@ -18,15 +18,22 @@ class Multipliers:
     """An augmented Lagrangean of "load ≤ stretch × capacity", with ``price`` as the multipliers.
 
     ``stretch`` is 1, unless it has a ``stretch_cost`` and so is minimised along with the pool's cost.
-    ``price_unit`` is a typical cost a hop.
+    ``price_unit`` is a typical cost a hop. A pool of many demands, which spread by themselves, may start ``stiff``.
     """
 
     def __init__(
-        self, pool: PathPool, capacity: Floats, price_unit: float, stretch_cost: float | None = None
+        self,
+        pool: PathPool,
+        capacity: Floats,
+        price_unit: float,
+        stretch_cost: float | None = None,
+        *,
+        stiff: bool = False,
     ) -> None:
         self.pool, self.capacity, self.load = pool, capacity, pool.loads()
         self.price, self.stretch = np.zeros(len(capacity)), 1.0
-        self._price_unit, self._stretch_cost, self._stiffness = price_unit, stretch_cost, _FIRST_STIFFNESS
+        self._price_unit, self._stretch_cost = price_unit, stretch_cost
+        self._stiffness = _FIRST_STIFFNESS * (3 if stiff else 1)
         self._size = np.where(capacity > 0, np.minimum(capacity, 4 * self.load.max()), 1.0)
 
     def step(self, shortest: Shortest) -> None:
