@@ -1,7 +1,7 @@
 """The relaxations of Problem B by decomposition.
 
-Let channel c charge demand k a rate v[c, k] a unit of flow, such that no set of demands is charged more than
-the square root of its total flow. Then Σ_k v[c, k] × (k's flow on c) ≤ √f_c for every routing, split or not.
+Let channel c charge demand k a rate v[k, c] a unit of flow, such that no set of demands is charged more than
+the square root of its total flow. Then Σ_k v[k, c] × (k's flow on c) ≤ √f_c for every routing, split or not.
 For any t, the quotient in (8.1) is at least its tangent 2t·Σ √(cost × f) − t²·(budget − Σ cost × f). Put
 together, the delay is at least a sum of shortest paths, one a demand. A primal-dual method finds the best rates.
 
@@ -20,12 +20,13 @@ from trunkline.core.arrays import Bools, Floats, Ints
 from trunkline.core.graph.paths import Paths
 from trunkline.core.graph.pool import PathPool
 from trunkline.core.problems.budget import Budget
-from trunkline.core.runtime.kernel import inline_kernel, kernel
+from trunkline.core.runtime.kernel import inner_kernel, kernel
 from trunkline.core.solution import Solution
 from trunkline.models.reformulations.fair_rates import (
     Charges,
     Curve,
     curve_at,
+    enlist,
     envelopes,
     make_fair,
     overcharges,
@@ -98,10 +99,13 @@ class CostSharing:
             np.zeros(len(load)), np.full(len(load), problem.total), np.zeros(len(load), bool), breaks, cone
         )
         self.ratio = float(np.sqrt(load * problem.cost).sum() / (problem.budget - load @ problem.cost))
+        floor = 0.5 * breaks.max(initial=problem.total) ** -0.5
         typical = load[load > 0].mean() * (problem.flow / problem.flow.mean() if cone else np.ones(demands))
         self._charges = Charges(
-            np.full((len(load), demands), problem.total**-0.5),
+            np.full((demands, len(load)), problem.total**-0.5 if cone else floor),
             np.tile(np.arange(demands, dtype=np.int32), (len(load), 1)),
+            np.full(len(load), demands * cone),
+            np.full(len(load), 0.0 if cone else floor),
             problem.flow,
             1.5 * np.sqrt(typical),
             np.ones(len(load)),
@@ -126,22 +130,35 @@ class CostSharing:
         other.curve, other._pool = curve, copy(self._pool)
         # A channel held to a tiny load has huge rates, which would take ordinary steps too long to reach.
         inertia = np.minimum(10 * np.sqrt(curve.high) / self._charges.balance.max(), 1.0)
-        other._charges = self._charges._replace(rates=self._charges.rates.copy(), inertia=inertia)
+        floor, (rates, order, count, *_) = 0.5 / np.sqrt(curve.high), self._charges
+        other._charges = self._charges._replace(
+            rates=np.maximum(rates, floor),
+            order=order.copy(),
+            count=count.copy(),
+            floor=floor,
+            inertia=inertia,
+        )
         other._pool.flow = self._pool.flow.copy()
         return other
 
     @property
     def size(self) -> int:
         """About how many bytes a copy takes."""
-        return self._charges.rates.nbytes + 100 * len(self._pool) + 2000
+        return 12 * self._charges.rates.size + 100 * len(self._pool) + 2000
+
+    @property
+    def paths_a_demand(self) -> float:
+        return len(self._pool) / len(self.problem.flow)
 
     def step(self) -> float:
         """Take a few primal-dual steps, add each demand's shortest path, and return the bound proved."""
         problem, pool, root = self.problem, self._pool, np.sqrt(self.problem.cost)
         linear = _lengths(problem, self.ratio, np.zeros(len(root)))
         shares = _Shares(pool.first, pool.flow, pool.paths.start, pool.paths.channels)
+        if not self.curve.cone:
+            enlist(self._charges, pool.demand, pool.paths.packed)
         _iterate(shares, self.curve, self._charges, 2 * self.ratio * root, linear, self.pace)
-        distance, self.shortest = self._router.shortest(_lengths(problem, self.ratio, self._charges.rates.T))
+        distance, self.shortest = self._router.shortest(_lengths(problem, self.ratio, self._charges.rates))
         self._overcharge = float(root @ overcharges(self.curve, self._charges))
 
         self._renew_paths(pool.flow > 0)
@@ -157,7 +174,7 @@ class CostSharing:
     def follow_routing(self) -> float:
         """Move ``ratio`` part of the way to where the tangent touches at the routing. Returns the factor."""
         problem, pool = self.problem, self._pool
-        carried, rates = pool.flow * problem.flow[pool.demand], self._charges.rates.T * np.sqrt(problem.cost)
+        carried, rates = pool.flow * problem.flow[pool.demand], self._charges.rates * np.sqrt(problem.cost)
         roots = carried @ pool.lengths(rates, np.arange(len(problem.flow))) - self._overcharge
         spare = problem.budget - carried @ pool.cost
         factor = min(max(roots / spare / self.ratio if spare > 0 else 2.0, 0.5), 2.0) ** 0.5
@@ -169,7 +186,7 @@ class CostSharing:
         flow, paths = self.problem.flow, routing.paths
         share = routing.flow / np.bincount(routing.demand, routing.flow)[routing.demand]
         entries = np.repeat(share, paths.hops), (paths.channels, np.repeat(routing.demand, paths.hops))
-        use = sparse.csr_array(entries, shape=self._charges.rates.shape)
+        use = sparse.csr_array(entries, shape=self._charges.rates.T.shape)
         first, demand = use.indptr.astype(np.int64), use.indices.astype(np.int32)
         return use @ flow, envelopes(curve, flow, first, demand, use.data)
 
@@ -188,7 +205,7 @@ class CostSharing:
         flow = np.repeat(pool.flow * problem.flow[pool.demand], pool.paths.hops)
         channels, demand = pool.paths.channels, np.repeat(pool.demand, pool.paths.hops)
         load = np.bincount(channels, flow, len(low))
-        charged = np.bincount(channels, flow * self._charges.rates[channels, demand], len(low))
+        charged = np.bincount(channels, flow * self._charges.rates[demand, channels], len(low))
         bent = curve_at(self.curve._replace(straight=np.zeros(len(low), bool)), load)
         return load, np.sqrt(problem.cost) * (bent - curve_at(self.curve, 0 * load) - charged)
 
@@ -230,7 +247,7 @@ class RestartedSharing(CostSharing):
         return former
 
 
-@inline_kernel
+@inner_kernel
 def _path_lengths(
     shares: _Shares, k: int, charges: Charges, scale: Floats, linear: Floats, length: Floats
 ) -> float:
@@ -240,12 +257,12 @@ def _path_lengths(
     for p in range(first[k], first[k + 1]):
         length[p], span = 0.0, 0.0
         for c in channels[start[p] : start[p + 1]]:
-            length[p], span = length[p] + scale[c] * rates[c, k] + linear[c], span + scale[c] / inertia[c]
+            length[p], span = length[p] + scale[c] * rates[k, c] + linear[c], span + scale[c] / inertia[c]
         longest = max(longest, span)
     return longest
 
 
-@inline_kernel
+@inner_kernel
 def _simplex_shift(values: Floats, begin: int, end: int) -> float:
     """Return the level above which the parts of ``values[begin:end]`` add up to one, by Michelot's method."""
     shift, count = -np.inf, -1
@@ -260,13 +277,13 @@ def _simplex_shift(values: Floats, begin: int, end: int) -> float:
     return shift
 
 
-@inline_kernel
+@inner_kernel
 def _set_share(shares: _Shares, k: int, path: int, new: float, charges: Charges) -> None:
     """Give a path a ``new`` value in ``shares.share``, and step demand ``k``'s rates along it by its trend."""
     _, share, start, channels = shares
     trend = (2 * new - share[path]) / (2 * charges.balance[k])
     for c in channels[start[path] : start[path + 1]]:
-        charges.rates[c, k] += trend / charges.inertia[c]
+        charges.rates[k, c] += trend / charges.inertia[c]
     share[path] = new
 
 
@@ -280,7 +297,7 @@ def _iterate(
     the rates' shorter. Sorts ``charges.order``.
     """
     first, share, _, _ = shares
-    _, _, flow, balance, _ = charges
+    flow, balance = charges.flow, charges.balance
     moved = np.empty(len(share))
     for _ in range(_ITERATIONS_A_STEP):
         for k in range(len(flow)):

@@ -11,7 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from trunkline.core.arrays import Bools, Floats, Ints
-from trunkline.core.runtime.kernel import inline_kernel, kernel
+from trunkline.core.graph.paths import PackedPaths
+from trunkline.core.runtime.kernel import inner_kernel, kernel
+
+_SHELL_GAPS = (1750, 301, 57, 10, 1)
 
 
 class Curve(NamedTuple):
@@ -29,20 +32,24 @@ class Curve(NamedTuple):
 
 
 class Charges(NamedTuple):
-    """Channel ``c`` charges demand ``k``, of size ``flow[k]``, at ``rates[c, k]``.
+    """Channel ``c`` charges demand ``k``, of size ``flow[k]``, at ``rates[k, c]``.
 
-    ``order[c]`` lists the demands by falling rate, as of the last sort. A demand of greater ``balance`` has its
-    rates moved less, and so has a channel of greater ``inertia``. Only the cone allows the balances to differ.
+    Only the demands ``order[c, :count[c]]`` pay more than ``floor[c]``, the curve's least slope, which is fair
+    whoever else pays it. They are listed by falling rate, as of the last sort. A demand of greater ``balance`` has its
+    rates moved less, and so has a channel of greater ``inertia``. Only the cone allows the balances to differ, and it
+    lists every demand.
     """
 
     rates: Floats
     order: Ints
+    count: Ints
+    floor: Floats
     flow: Floats
     balance: Floats
     inertia: Floats
 
 
-@kernel
+@inner_kernel
 def _heights(curve: Curve, c: int, flow: Floats, order: Ints, heights: Floats) -> None:
     """Set ``heights[i]`` to channel ``c``'s curve at the total ``flow`` of the first ``i`` in ``order``."""
     low, high, ends, count = curve.low[c], curve.high[c], curve.ends, len(order) + 1
@@ -95,18 +102,41 @@ def envelopes(curve: Curve, flow: Floats, first: Ints, demand: Ints, share: Floa
 
 
 @kernel
-def _sort(rates: Floats, order: Ints) -> None:
-    """Put ``order`` in falling order of rate. It is nearly so already."""
-    swaps = 0
-    for i in range(1, len(order)):
-        k, at = order[i], i
-        while at and rates[order[at - 1]] < rates[k]:
-            order[at], at, swaps = order[at - 1], at - 1, swaps + 1
-        order[at] = k
-        if swaps > 12 * len(order):
-            for place, other in enumerate(np.argsort(-rates)):
-                order[place] = other
-            return
+def enlist(charges: Charges, demand: Ints, paths: PackedPaths) -> None:
+    """List at each channel just the demands that have a path over it, or pay more than its floor."""
+    rates, order, count, floor = charges.rates, charges.order, charges.count, charges.floor
+    state = np.zeros(rates.shape, np.int8)  # 1 if it has a path there, 2 once it is listed too
+    for p in range(len(demand)):
+        for c in paths.channels[paths.start[p] : paths.start[p + 1]]:
+            state[demand[p], c] = 1
+    for c in range(len(count)):
+        listed, count[c] = count[c], 0
+        for i in range(listed):
+            k = order[c, i]
+            if state[k, c] or rates[k, c] > floor[c]:
+                order[c, count[c]], state[k, c] = k, 2
+                count[c] += 1
+    for k in range(len(rates)):
+        for c in range(len(count)):
+            if state[k, c] == 1 or (state[k, c] == 0 and rates[k, c] > floor[c]):
+                order[c, count[c]] = k
+                count[c] += 1
+
+
+@inner_kernel
+def _gather_sorted(rates: Floats, c: int, order: Ints, own: Floats) -> None:
+    """Put ``order`` in falling order of channel ``c``'s rates, and those in ``own``. It is nearly so already."""
+    count = np.uint64(len(order))
+    for i in range(count):
+        own[i] = rates[np.uint32(order[i]), c]
+    for signed_gap in _SHELL_GAPS:
+        gap = np.uint64(signed_gap)
+        for i in range(gap, count if gap == 1 or 4 * gap < count else gap):
+            k, rate, at = order[i], own[i], i
+            while at >= gap and own[at - gap] < rate:
+                order[at], own[at] = order[at - gap], own[at - gap]
+                at -= gap
+            order[at], own[at] = k, rate
 
 
 @kernel
@@ -115,41 +145,55 @@ def overcharges(curve: Curve, charges: Charges) -> Floats:
 
     Sorts ``charges.order``.
     """
-    rates, order, flow, _, _ = charges
-    excess, heights = np.empty(len(rates)), np.empty(len(flow) + 1)
-    for c in range(len(rates)):
+    flow = charges.flow
+    excess, heights, own = np.empty(len(charges.count)), np.empty(len(flow) + 1), np.empty(len(flow))
+    for c in range(len(excess)):
         if curve.cone:
-            excess[c] = max(np.sqrt((flow * rates[c] * rates[c]).sum()) - 1, 0.0) * np.sqrt(flow.sum())
+            square, total = 0.0, 0.0
+            for k in range(len(flow)):
+                square, total = square + flow[k] * charges.rates[k, c] ** 2, total + flow[k]
+            excess[c] = max(np.sqrt(square) - 1, 0.0) * np.sqrt(total)
             continue
-        _sort(rates[c], order[c])
-        _heights(curve, c, flow, order[c], heights)
+        order = charges.order[c, : charges.count[c]]
+        _gather_sorted(charges.rates, c, order, own)
+        _heights(curve, c, flow, order, heights)
         charged, excess[c] = 0.0, -heights[0]
-        for i, k in enumerate(order[c]):
-            charged += rates[c, k] * flow[k]
+        for i in range(len(order)):
+            charged += own[i] * flow[order[i]]
             excess[c] = max(excess[c], charged - heights[i + 1])
     return excess
 
 
-@inline_kernel
-def _pool_violators(rates: Floats, flow: Floats, order: Ints, heights: Floats) -> None:
-    """Move one channel's ``rates``, which fall along ``order``, to the nearest that charge at most ``heights``."""
-    level, weight, ends = np.empty(len(flow)), np.empty(len(flow)), np.empty(len(flow), np.int64)
-    blocks = 0
-    for i, k in enumerate(order):
-        level[blocks] = rates[k] * flow[k] - (heights[i + 1] - heights[i])
-        weight[blocks], ends[blocks] = flow[k], i + 1
-        while blocks and level[blocks] * weight[blocks - 1] >= level[blocks - 1] * weight[blocks]:
-            blocks -= 1
-            level[blocks] += level[blocks + 1]
-            weight[blocks] += weight[blocks + 1]
-            ends[blocks] = i + 1
-        blocks += 1
-    for block in range(blocks):
-        for i in range(ends[block - 1] if block else 0, ends[block]):
-            rates[order[i]] = max(rates[order[i]] - level[block] / weight[block], 0.0)
+class _Blocks(NamedTuple):
+    """Block ``b`` ends before place ``ends[b]``, has the flow ``weight[b]``, and is charged ``level[b]`` too much."""
+
+    level: Floats
+    weight: Floats
+    ends: Ints
 
 
-@inline_kernel
+@inner_kernel
+def _pool_violators(rates: Floats, flow: Floats, order: Ints, heights: Floats, blocks: _Blocks) -> None:
+    """Move the falling ``rates`` of the demands in ``order`` to the nearest that charge exactly up to ``heights``."""
+    level, weight, ends = blocks
+    one, top = np.uint64(1), np.uint64(0)
+    for i in range(np.uint64(len(order))):
+        size = flow[np.uint32(order[i])]
+        over = rates[i] * size - (heights[i + one] - heights[i])
+        while top and over * weight[top - one] >= level[top - one] * size:
+            top -= one
+            over, size = over + level[top], size + weight[top]
+        level[top], weight[top], ends[top] = over, size, i + one
+        top += one
+    begin = np.uint64(0)
+    for block in range(top):
+        fall, end = level[block] / weight[block], np.uint64(ends[block])
+        for i in range(begin, end):
+            rates[i] -= fall
+        begin = end
+
+
+@inner_kernel
 def _shrink_to_ball(rates: Floats, flow: Floats, balance: Floats) -> None:
     """Move one channel's ``rates`` to the nearest with Σ flow × rate² ≤ 1, by Newton's method on the multiplier."""
     multiplier, square = 0.0, 0.0
@@ -170,12 +214,18 @@ def _shrink_to_ball(rates: Floats, flow: Floats, balance: Floats) -> None:
 @kernel
 def make_fair(curve: Curve, charges: Charges) -> None:
     """Move ``charges.rates`` to the nearest fair ones. Sorts ``charges.order``."""
-    rates, order, flow, balance, _ = charges
-    heights = np.empty(len(flow) + 1)
-    for c in range(len(rates)):
+    rates, flow, demands = charges.rates, charges.flow, len(charges.flow)
+    heights, own = np.empty(demands + 1), np.empty(demands)
+    blocks = _Blocks(np.empty(demands), np.empty(demands), np.empty(demands, np.int64))
+    for c in range(len(charges.count)):
+        order = charges.order[c, : charges.count[c]]
         if curve.cone:
-            _shrink_to_ball(rates[c], flow, balance)
+            for k in range(demands):
+                own[k] = rates[k, c]
+            _shrink_to_ball(own, flow, charges.balance)
         else:
-            _sort(rates[c], order[c])
-            _heights(curve, c, flow, order[c], heights)
-            _pool_violators(rates[c], flow, order[c], heights)
+            _gather_sorted(rates, c, order, own)
+            _heights(curve, c, flow, order, heights)
+            _pool_violators(own, flow, order, heights, blocks)
+        for i in range(len(order)):
+            rates[np.uint32(order[i]), c] = max(own[i], charges.floor[c])
