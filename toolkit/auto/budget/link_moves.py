@@ -16,6 +16,8 @@ from trunkline.heuristics.budget.concave import Landscape, descend, height, slop
 from trunkline.heuristics.shared.routes import Routes, lay, lift, routes_of, solution_of
 
 _MOVES_A_CALL = 10
+#: The first temperature, as a share of what one channel in use adds to the delay.
+_HEAT = 0.15
 
 
 def polish(problem: Budget, run: Run, paths: Paths) -> Solution:
@@ -26,18 +28,22 @@ def polish(problem: Budget, run: Run, paths: Paths) -> Solution:
     return solution_of(routes)
 
 
-def search(problem: Budget, run: Run, moves: int, seed: int) -> Solution:
-    """Anneal over local minima, from a random start."""
+def search(problem: Budget, run: Run, moves: int, seed: int, start: Solution | None = None) -> Solution:
+    """Anneal over local minima, from a random start, or more gently from a given one."""
     random = np.random.default_rng(seed)
     land = concave.landscape_of(problem, problem.cost, problem.budget)
     level = np.inf
+    if start is not None:
+        load = problem.loads(start)
+        level, lengths, load = descend(land, slopes(land, load, height(land, load)[1]))
     for spread in (1.0, 0.3, 0.1, 0.0):  # nearer and nearer to the cheapest routes, which are affordable
-        lengths = problem.cost * np.exp(spread * random.standard_normal(len(problem.cost)))
-        level, lengths, load = descend(land, lengths)
         if level < np.inf:
             break
+        lengths = problem.cost * np.exp(spread * random.standard_normal(len(problem.cost)))
+        level, lengths, load = descend(land, lengths)
     best, lowest = lengths, level
-    for temperature in np.geomspace(2e-3, 1e-4, max(moves // _MOVES_A_CALL, 1)):
+    hottest = min(2e-3, _HEAT / np.count_nonzero(load)) * (1.0 if start is None else 0.7)
+    for temperature in np.geomspace(hottest, hottest / 20, max(moves // _MOVES_A_CALL, 1)):
         stage = Stage(temperature * level, _MOVES_A_CALL, int(random.integers(2**31)))
         level, lengths, load = _wander(land, level, lengths, load, stage)
         if level < lowest:

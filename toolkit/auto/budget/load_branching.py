@@ -1,6 +1,7 @@
 """Branch and bound for Problem B: split the load range of the channel that the relaxation undercharges most."""
 
 from functools import partial
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,9 @@ from trunkline.models.reformulations.cost_sharing import CostSharing
 from trunkline.models.reformulations.fair_rates import Curve, curve_at
 from trunkline.models.reformulations.mixtures import Mixtures
 
-_ROOT_STEPS, _NODE_STEPS = 60, 40
+_STEPS_A_ROUND, _LEAST_ROUNDS, _NODE_STEPS = 10, 4, 40
+#: Paths that share channels pull their rates together, so with more paths a demand the steps must be shorter.
+_PATHS_AT_FULL_PACE = 4.5
 #: A tangent that still moves by this share a step, when a node's bound has stopped rising, is taken to swing.
 _SWINGING = 0.01
 #: Bytes of rates kept as warm starts for open nodes.
@@ -33,11 +36,18 @@ class _Ranges(NamedTuple):
 def branch_on_loads(problem: Budget, run: Run, start: Solution) -> None:
     """Raise the bound until the gap closes or time ends."""
     root, bound = CostSharing(problem, start), run.bound or 0.0
-    for _ in range(_ROOT_STEPS):
-        if not run.done:
-            bound = max(bound, root.step())
-            root.follow_routing()
-            run.prove(bound)
+    for rounds in count():
+        before = bound
+        for _ in range(_STEPS_A_ROUND):
+            if not run.done:
+                root.pace = min(1.0, _PATHS_AT_FULL_PACE / root.paths_a_demand)
+                bound = max(bound, root.step())
+                root.follow_routing()
+                run.prove(bound)
+        if run.done or (
+            rounds >= _LEAST_ROUNDS and bound - before <= 0.01 * ((run.objective or 0.0) - bound)
+        ):
+            break
     branch_and_bound(run, bound, _Ranges(root.curve, root), partial(_expand, run, root))
 
 
