@@ -62,13 +62,14 @@ def _ends_by_multipliers(pricing: Pricing, multipliers: Multipliers, offers: Off
             not small or run.target_gap > problem.default_gap
         ):  # else wait for the LP's vertex and exact prices
             offers.consider(pool, multipliers.load)
-        if run.solution is None and steps % 8 == 0 and saturation.rules_out(problem, run, pricing.price):
-            break
         most, near = _BEFORE_LP if small else _BEFORE_NEWTON
-        error = pricing.error(pool, multipliers.load)
-        if np.count_nonzero(pricing.price) > MOST_PRICED and error > _FINEST * pricing.bound:
-            continue
-        if steps >= most or error <= near * pricing.bound:
+        error = pricing.error(pool, multipliers.load) / pricing.bound if pricing.bound > 0 else np.inf
+        too_many = np.count_nonzero(pricing.price) > MOST_PRICED
+        leaving = error <= _FINEST if too_many else steps >= most or error <= near
+        suspect = run.solution is None and (steps % 8 == 0 or (leaving and small))
+        if suspect and saturation.rules_out(problem, run, pricing.price):
+            break
+        if leaving:
             return offers.over
     return True
 

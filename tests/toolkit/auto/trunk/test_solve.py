@@ -27,3 +27,10 @@ def test_published_optima(shared, name, optimum):
     assert result.status == "optimal"
     assert result.objective == pytest.approx(optimum, rel=1e-6)
     assert result.bound <= optimum * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("capacity", [1e-3, 1e-9])
+def test_a_capacity_in_far_too_small_a_unit_is_explained(capacity):
+    result = trunkline.solve("trunk", "topohub:sndlib/cost266", capacity=capacity)
+    usual = trunkline.solve("trunk", "topohub:sndlib/cost266", capacity=1e4).details["saturation"]
+    assert (result.status, result.details["saturation"]) == ("infeasible", pytest.approx(usual * capacity / 1e4))
