@@ -85,6 +85,10 @@ class Run:
         run._parent = self
         return run
 
+    def phase(self, seconds: float) -> "Run":
+        """Return a view of this run that ends sooner. What is reported to either, both hold."""
+        return _Phase(self, min(self.seconds, self.elapsed + seconds))
+
     @property
     def elapsed(self) -> float:
         return CLOCK.now() - self._started
@@ -209,3 +213,12 @@ class Run:
         """Return the solution, its objective and the bound as of one moment."""
         with self._lock:
             return self.solution, self.objective, self.bound
+
+
+class _Phase(Run):
+    """Shares all of another run's state, but for its time limit."""
+
+    __slots__ = ("seconds",)
+
+    def __init__(self, whole: Run, seconds: float) -> None:
+        self.__dict__, self.seconds = whole.__dict__, seconds

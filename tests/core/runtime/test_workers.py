@@ -92,7 +92,7 @@ def test_a_death_is_reported_by_its_cause(name, cause):
 
 def test_a_death_beside_a_search_is_not_blamed_on_the_time_limit():
     def method(problem, run):
-        solve_beside(run, lambda aside: None, lambda: run_isolated("stubborn:exhausted", problem, run))
+        solve_beside(run, lambda aside: None, lambda run: run_isolated("stubborn:exhausted", problem, run))
         run.seconds = 0
 
     assert "out of memory" in execute(triangle(), Method("both", method, "")).message

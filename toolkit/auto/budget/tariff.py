@@ -26,7 +26,7 @@ def solve(problem: Budget, run: Run) -> None:
         while not aside.done:
             search.move(aside)
 
-    def prove() -> None:
+    def prove(run: Run) -> None:
         if len(problem.flow) * len(problem.prices) <= MOST_PRICES:
             raise_bound(problem, run, run.sub(seconds=0.5 * run.remaining))
         if not run.done:

@@ -118,11 +118,11 @@ class _Team:
             return size
         return 2 * _literal_mip().size_of(problem, _LARGEST_MIP / 2)
 
-    def _finish(self) -> None:
+    def _finish(self, run: Run) -> None:
         cuts = self._bounding.root.tightest(100)[1]
         if not self._traffic.problem.protection:
-            return flow_mip.FlowMip(self._columns, cuts).finish(self._run, self.best)
-        return _literal_mip().finish(self._columns, cuts, self._run, self.best)
+            return flow_mip.FlowMip(self._columns, cuts).finish(run, self.best)
+        return _literal_mip().finish(self._columns, cuts, run, self.best)
 
     def close_gap(self) -> None:
         """Work in rounds until the run is done, or only the whole MIP can raise the bound."""
@@ -141,7 +141,7 @@ class _Team:
             if not run.done and self._is_time_for_the_mip(clock):
                 if self._traffic.problem.threads == 1 and self._mip_size <= _TINY_MIP:
                     with suppress(InputError, SolverError):
-                        self._finish()
+                        self._finish(run)
                     self._search_to_the_end(run)
                 else:
                     solve_beside(run, self._search_to_the_end, self._finish)

@@ -48,7 +48,7 @@ def solve(problem: SinglePath, run: Run) -> None:
             aside.offer(search.anneal(aside, min(500 * attempt, 20_000), seed + attempt))
 
     if not run.done:
-        solve_beside(run, keep_annealing, partial(_prove, problem, run, newton))
+        solve_beside(run, keep_annealing, partial(_prove, problem, newton=newton))
 
 
 def _prove(problem: SinglePath, run: Run, newton: Newton) -> None:
