@@ -16,6 +16,7 @@ from trunkline.auto.trunk.proximal import MOST_PRICED, PriceNewton
 from trunkline.core.graph.pool import PathPool
 from trunkline.core.problems.trunk import Trunk
 from trunkline.core.run import Run
+from trunkline.core.runtime.blas import one_blas_thread
 
 #: The share of the load that the cheapest paths must put over the capacities, for loading in turn to be tried.
 _CONGESTED = 0.003
@@ -79,7 +80,8 @@ def _ends_by_newton(pricing: Pricing, pool: PathPool, offers: Offers, unit: floa
     problem, run = pricing.problem, pricing.run
     proximal, least, idle = PriceNewton(pricing, pool, unit), np.inf, 0
     while not offers.over and idle < _PATIENCE and least > _FINEST * pricing.bound:
-        proximal.step()
+        with one_blas_thread():
+            proximal.step()
         offers.consider(pool, proximal.load)
         error = pricing.error(pool, proximal.load)
         least, idle = (error, 0) if error < 0.5 * least else (least, idle + 1)
