@@ -130,11 +130,11 @@ class CostSharing:
         other.curve, other._pool = curve, copy(self._pool)
         # A channel held to a tiny load has huge rates, which would take ordinary steps too long to reach.
         inertia = np.minimum(10 * np.sqrt(curve.high) / self._charges.balance.max(), 1.0)
-        floor, (rates, order, count, *_) = 0.5 / np.sqrt(curve.high), self._charges
+        floor, (rates, order, listed, *_) = 0.5 / np.sqrt(curve.high), self._charges
         other._charges = self._charges._replace(
             rates=np.maximum(rates, floor),
             order=order.copy(),
-            count=count.copy(),
+            listed=listed.copy(),
             floor=floor,
             inertia=inertia,
         )

@@ -34,7 +34,7 @@ class Curve(NamedTuple):
 class Charges(NamedTuple):
     """Channel ``c`` charges demand ``k``, of size ``flow[k]``, at ``rates[k, c]``.
 
-    Only the demands ``order[c, :count[c]]`` pay more than ``floor[c]``, the curve's least slope, which is fair
+    Only the demands ``order[c, :listed[c]]`` pay more than ``floor[c]``, the curve's least slope, which is fair
     whoever else pays it. They are listed by falling rate, as of the last sort. A demand of greater ``balance`` has its
     rates moved less, and so has a channel of greater ``inertia``. Only the cone allows the balances to differ, and it
     lists every demand.
@@ -42,7 +42,7 @@ class Charges(NamedTuple):
 
     rates: Floats
     order: Ints
-    count: Ints
+    listed: Ints
     floor: Floats
     flow: Floats
     balance: Floats
@@ -104,7 +104,7 @@ def envelopes(curve: Curve, flow: Floats, first: Ints, demand: Ints, share: Floa
 @kernel
 def enlist(charges: Charges, demand: Ints, paths: PackedPaths) -> None:
     """List at each channel just the demands that have a path over it, or pay more than its floor."""
-    rates, order, count, floor = charges.rates, charges.order, charges.count, charges.floor
+    rates, order, count, floor = charges.rates, charges.order, charges.listed, charges.floor
     state = np.zeros(rates.shape, np.int8)  # 1 if it has a path there, 2 once it is listed too
     for p in range(len(demand)):
         for c in paths.channels[paths.start[p] : paths.start[p + 1]]:
@@ -132,7 +132,7 @@ def _gather_sorted(rates: Floats, c: int, order: Ints, own: Floats) -> None:
     for signed_gap in _SHELL_GAPS:
         gap = np.uint64(signed_gap)
         for i in range(gap, count if gap == 1 or 4 * gap < count else gap):
-            k, rate, at = order[i], own[i], i
+            k, rate, at = order[i], own[i], np.uint64(i)
             while at >= gap and own[at - gap] < rate:
                 order[at], own[at] = order[at - gap], own[at - gap]
                 at -= gap
@@ -146,7 +146,7 @@ def overcharges(curve: Curve, charges: Charges) -> Floats:
     Sorts ``charges.order``.
     """
     flow = charges.flow
-    excess, heights, own = np.empty(len(charges.count)), np.empty(len(flow) + 1), np.empty(len(flow))
+    excess, heights, own = np.empty(len(charges.listed)), np.empty(len(flow) + 1), np.empty(len(flow))
     for c in range(len(excess)):
         if curve.cone:
             square, total = 0.0, 0.0
@@ -154,7 +154,7 @@ def overcharges(curve: Curve, charges: Charges) -> Floats:
                 square, total = square + flow[k] * charges.rates[k, c] ** 2, total + flow[k]
             excess[c] = max(np.sqrt(square) - 1, 0.0) * np.sqrt(total)
             continue
-        order = charges.order[c, : charges.count[c]]
+        order = charges.order[c, : charges.listed[c]]
         _gather_sorted(charges.rates, c, order, own)
         _heights(curve, c, flow, order, heights)
         charged, excess[c] = 0.0, -heights[0]
@@ -217,8 +217,8 @@ def make_fair(curve: Curve, charges: Charges) -> None:
     rates, flow, demands = charges.rates, charges.flow, len(charges.flow)
     heights, own = np.empty(demands + 1), np.empty(demands)
     blocks = _Blocks(np.empty(demands), np.empty(demands), np.empty(demands, np.int64))
-    for c in range(len(charges.count)):
-        order = charges.order[c, : charges.count[c]]
+    for c in range(len(charges.listed)):
+        order = charges.order[c, : charges.listed[c]]
         if curve.cone:
             for k in range(demands):
                 own[k] = rates[k, c]
