@@ -28,7 +28,7 @@ def solve(problem: Budget, run: Run) -> None:
 
     def prove(run: Run) -> None:
         if len(problem.flow) * len(problem.prices) <= MOST_PRICES:
-            raise_bound(problem, run, run.sub(seconds=0.5 * run.remaining))
+            raise_bound(problem, run.phase(0.5 * run.remaining))
         if not run.done:
             run_isolated("trunkline.models.methods.budget:exact", problem, run)
 

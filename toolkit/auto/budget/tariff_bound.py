@@ -7,19 +7,17 @@ money at a price too. The two sides' costs add up to a bound at any prices.
 
 import numpy as np
 
+from trunkline.auto.shared.volume import Temper, climb
 from trunkline.core.arrays import Floats, Ints
 from trunkline.core.problems.budget import Budget
 from trunkline.core.run import Run
 from trunkline.core.runtime.kernel import inline_kernel, kernel
 
 MOST_PRICES = 5_000_000
-_FIRST_STEP, _SMALLEST_STEP = 0.1, 1e-4
-#: The weight of a new subgradient in the average, and the failures after which the step shrinks.
-_NEWNESS, _PATIENCE = 0.03, 20
 
 
-def raise_bound(problem: Budget, run: Run, limit: Run) -> None:
-    """Prove bounds to ``run`` until they stall or ``limit`` expires."""
+def raise_bound(problem: Budget, run: Run) -> None:
+    """Prove bounds until they stall or time ends."""
     flow, router = problem.flow, problem.router(np.arange(len(problem.flow)), threads=1)
     linear, unit = problem.propagation / problem.message_length, problem.message_length / problem.total
 
@@ -31,24 +29,14 @@ def raise_bound(problem: Budget, run: Run, limit: Run) -> None:
         return value + float(shortest.distance @ flow), direction
 
     centre = np.outer(1 / np.where(problem.usable, problem.largest, np.inf), np.ones(len(flow)))
-    best, average = evaluate(centre)
-    step, failures = _FIRST_STEP, 0
-    while step > _SMALLEST_STEP and not limit.expired and not run.solved:
-        heading = np.where((centre > 0) | (average > 0), average, 0.0)
-        norm = float((heading**2).sum(axis=0) @ flow)
-        target = min(run.objective / unit if run.objective else np.inf, 1.5 * best)
-        if norm == 0 or target <= best or best > 1e9 * len(linear):  # the last: nothing fits the budget
+
+    def aim(best: float) -> float:
+        return min(run.objective / unit if run.objective else np.inf, 1.5 * best)
+
+    for best in climb(evaluate, centre, aim, Temper(newness=0.03, patience=20, least=0.0, weight=flow)):
+        run.prove(best * unit * (1 - 1e-10))
+        if run.done or best > 1e9 * len(linear):  # the last: nothing fits the budget
             return
-        price = np.maximum(centre + step * (target - best) / norm * heading, 0.0)
-        value, direction = evaluate(price)
-        average += _NEWNESS * (direction - average)
-        failures += 1
-        if value > best:
-            best, centre, failures = value, price, 0
-            step = min(1.1 * step, 2.0) if (direction * average).sum(axis=0) @ flow > 0 else step
-            run.prove(best * unit * (1 - 1e-10))
-        elif failures % _PATIENCE == 0:
-            step *= 0.7
 
 
 @kernel
