@@ -1,19 +1,23 @@
 """Our search for single-path routings: simulated annealing on single and paired moves among near-best paths."""
 
+from contextlib import suppress
 from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
 from trunkline.auto.shared.annealing import Stage
-from trunkline.core.arrays import Floats, Ints
+from trunkline.auto.single_path.beam import beam_search
+from trunkline.auto.single_path.ensemble import PathMenu
+from trunkline.core.arrays import Bools, Floats, Ints
 from trunkline.core.graph.candidates import find_candidates
 from trunkline.core.graph.dijkstra import workspace
-from trunkline.core.graph.paths import Paths
+from trunkline.core.graph.paths import Paths, offsets
 from trunkline.core.graph.pool import PathPool
 from trunkline.core.graph.router import Scope, best_path
 from trunkline.core.problems.single_path import SinglePath
 from trunkline.core.run import Run
+from trunkline.core.runtime.blas import one_blas_thread
 from trunkline.core.runtime.kernel import inline_kernel, kernel
 from trunkline.core.solution import Solution
 from trunkline.heuristics.shared.routes import Routes, lay, length_of, lift, routes_of, solution_of
@@ -22,6 +26,9 @@ _ALTERNATIVES = 8
 #: Past this many searches of the whole network, the split optimum's own paths have to do.
 _MOST_YEN_WORK = 3e6
 _STAGES = 40
+_MOST_BEAM_DEMANDS, _MOST_BEAM_CHANNELS = 1500, 500
+#: The range of the beam's temperature, as powers of ten times what a channel adds to the gap.
+_COOLNESS = (-1.7, 0.2)
 
 
 class _Queues(NamedTuple):
@@ -79,7 +86,7 @@ class Rerouting:
         linear = np.where(problem.usable, problem.propagation / problem.message_length, np.inf)
         self._queues = _Queues(capacity, capacity - spare, linear)
         self._best = pool.paths.take(pool.largest)
-        self._cost = np.inf
+        self._cost, self._floor = np.inf, _total(self._queues, load)
         self._widened = False
 
     def polish(self, paths: Paths | None = None) -> Solution:
@@ -132,6 +139,45 @@ class Rerouting:
                     choices, self._queues, routing, Stage(temperature, moves, int(random.integers(2**31)))
                 )
         return self.polish(pool.paths.take(chosen))
+
+    def rebuild(self, run: Run, width: int, seed: int) -> Solution:
+        """Route the demands afresh by beam search, and polish that. Some may keep their paths of the best routing."""
+        problem, pool, random = self.problem, self._pool, np.random.default_rng(seed)
+        capacity, knee, _ = self._queues
+        self._widen()
+        load = self._best.loads(problem.flow, len(capacity))
+        price = capacity / (capacity - np.minimum(load, knee)) ** 2
+        pool.update(problem.router().shortest(problem.message_length * price + problem.propagation).paths)
+        pool.update(self._best)
+        chosen, free = pool.offered_at.copy(), self._free_demands(random, fits=bool((load < knee).all()))
+        rows = np.flatnonzero(free[pool.demand])
+        usage, flow = pool.paths.take(rows).incidence(len(capacity)), problem.flow[pool.demand[rows]]
+        channels = np.unique(usage.indices)
+        if not 0 < len(channels) <= _MOST_BEAM_CHANNELS:
+            return self.polish()
+        menu = PathMenu(
+            offsets(np.diff(pool.first)[free]),
+            usage[:, channels].toarray() * flow[:, None],
+            pool.cost[rows] * flow / problem.message_length,
+            self._best.loads(problem.flow * ~free, len(capacity))[channels],
+            capacity[channels],
+        )
+        gap = min(self._cost - self._floor, 0.2 * self._floor)
+        temperature = max(gap, 1e-7 * self._floor) / len(channels) * 10 ** random.uniform(*_COOLNESS)
+        with one_blas_thread(), np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
+            start = self._price[channels] / problem.message_length
+            if (found := beam_search(menu, start, temperature, width, random, run)) is not None:
+                chosen[free] = rows[found]
+        return self.polish(pool.paths.take(chosen))
+
+    def _free_demands(self, random: np.random.Generator, *, fits: bool) -> Bools:
+        """Choose all that have a choice, or only the smaller ones, whose errors are nearer to a Gaussian's."""
+        flow, free = self.problem.flow, np.diff(self._pool.first) > 1
+        if fits and random.random() < 0.6:
+            kept = int(len(flow) * 10 ** random.uniform(-2.0, -0.3))
+            free[np.argsort(-flow * np.exp(random.standard_normal(len(flow))))[:kept]] = False
+        free[random.permutation(np.flatnonzero(free))[_MOST_BEAM_DEMANDS:]] = False
+        return free
 
     def _widen(self) -> None:
         """Add each demand's few shortest paths at the split optimum's prices."""
