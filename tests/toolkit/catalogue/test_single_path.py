@@ -39,7 +39,7 @@ def test_arpa_optima(length, split, whole):
         split, rel=2e-6
     )
     by = trunkline.compare(
-        "single-path", "example:arpa-shared", ["auto", "lagrangean", "flow-deviation"], **options
+        "single-path", "example:arpa-shared", ["auto", "lagrangean", "flow-deviation"], gap=5e-6, **options
     )
     assert by["auto"].status == "optimal"
     assert 1000 * by["auto"].objective == pytest.approx(whole, rel=1e-5)

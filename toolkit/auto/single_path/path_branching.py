@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trunkline.auto.shared.branch_and_bound import Frontier, Node, branch_and_bound
+from trunkline.auto.single_path.whole_loads import WholeLoads
 from trunkline.core.problems.single_path import SinglePath
 from trunkline.core.run import Run
 from trunkline.core.solution import Solution
@@ -43,16 +44,20 @@ def branch_on_paths(problem: SinglePath, run: Run, root: Newton, most_open: floa
             "A demand would fill a link on each of its allowed paths, and it may not be split."
         )
     elif branch_and_bound(
-        run, root.bound, _Part(start, frozenset()), partial(_expand, problem, run), most_open
+        run,
+        root.bound,
+        _Part(start, frozenset()),
+        partial(_expand, WholeLoads(problem), run),
+        most_open,
     ):
         run.prove_infeasible("Branching on the paths shows that every routing on single paths fills a link.")
 
 
 def _expand(
-    problem: SinglePath, run: Run, node: Node[_Part], frontier: Frontier
+    loads: WholeLoads, run: Run, node: Node[_Part], frontier: Frontier
 ) -> Iterator[tuple[float, _Part | None]]:
     """Bar the most split demand from each channel at which its paths part; if none is split, fix a demand."""
-    relaxed, fixed = node.state
+    problem, (relaxed, fixed) = loads.problem, node.state
     whole = Solution(
         np.arange(len(problem.flow)), relaxed.pool.paths.take(relaxed.pool.largest), problem.flow
     )
@@ -73,20 +78,20 @@ def _expand(
         children.append((relaxed.without(demand, others), fixed | {demand}))
     for child, kept in children + [(relaxed.without(demand, channel), fixed) for channel in channels]:
         if child is not None:
-            yield _bound(problem, run, child, node.bound, frontier.cutoff), _Part(child, kept)
+            yield _bound(loads, run, child, node.bound, frontier.cutoff), _Part(child, kept)
 
 
-def _bound(problem: SinglePath, run: Run, relaxed: Newton, bound: float, cutoff: float) -> float:
+def _bound(loads: WholeLoads, run: Run, relaxed: Newton, bound: float, cutoff: float) -> float:
     """Improve a relaxation while that pays, and return its bound, which is infinite if it is proved empty."""
-    bound = max(bound, relaxed.bound)
+    bound = max(bound, relaxed.bound + loads.gain(relaxed.price))
     for _ in range(_MOST_STEPS):
         delay = relaxed.delay
         if bound >= cutoff or delay - bound <= 0.05 * min(cutoff - bound, 0.01 * bound) or run.expired:
             break
-        if delay == cutoff == math.inf and _is_empty(problem, relaxed):
+        if delay == cutoff == math.inf and _is_empty(loads.problem, relaxed):
             return math.inf
         relaxed.step()
-        bound = max(bound, relaxed.bound)
+        bound = max(bound, relaxed.bound + loads.gain(relaxed.price))
     return bound
 
 

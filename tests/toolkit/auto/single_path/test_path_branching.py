@@ -92,6 +92,8 @@ def test_branching_takes_over_from_a_mip_that_leaves_a_gap(monkeypatch, fails):
             raise SolverError("numerical trouble")
 
     monkeypatch.setattr(solve, "run_isolated", give_up)
+    monkeypatch.setattr("trunkline.auto.single_path.whole_loads.common_measure", lambda flow: 0.0)
+    monkeypatch.setattr(solve.whole_demands, "raise_bound", lambda *arguments: None)
     result = trunkline.solve("single-path", parallel_links([5, 5], [2, 2, 2]), threads=2)
     assert calls and (result.status, result.objective) == ("optimal", pytest.approx((4 + 2 / 3) / 6))
 

@@ -33,4 +33,7 @@ def test_published_optima(shared, name, optimum):
 def test_a_capacity_in_far_too_small_a_unit_is_explained(capacity):
     result = trunkline.solve("trunk", "topohub:sndlib/cost266", capacity=capacity)
     usual = trunkline.solve("trunk", "topohub:sndlib/cost266", capacity=1e4).details["saturation"]
-    assert (result.status, result.details["saturation"]) == ("infeasible", pytest.approx(usual * capacity / 1e4))
+    assert (result.status, result.details["saturation"]) == (
+        "infeasible",
+        pytest.approx(usual * capacity / 1e4),
+    )
