@@ -68,7 +68,7 @@ class _Walks:
         np.bitwise_xor.accumulate(self._swap[channels], out=swapped[1:])
         key = swapped[start[:-1]] ^ source.astype(np.int32)
         here = swapped[:-1] ^ np.repeat(key, hops)  # the node before each hop
-        wrong = (here != self._entry[channels]) & (here != self._other_entry[channels])
+        wrong = (here != self._entry[channels]) & (here != self._other_entry[channels]) | (channels < 0)
         found = np.zeros((3, len(paths)), bool)
         found[0] = swapped[start[1:]] ^ key != target
         found[0, np.searchsorted(start, np.flatnonzero(wrong), side="right") - 1] = True

@@ -48,7 +48,7 @@ class _States(NamedTuple):
 def beam_search(
     menu: PathMenu, price: Floats, temperature: float, width: int, random: np.random.Generator, run: Run
 ) -> Ints | None:
-    """Return a row of the menu for each demand, or None if time ends."""
+    """Return a row of the menu for each demand, or None if time ends or, next to saturation, the digits do."""
     ensemble = ensemble_of(menu, price, temperature)
     rows = np.flatnonzero(ensemble.surprise < _MOST_SURPRISE)
     menu, surprise, chance = menu.only(rows), ensemble.surprise[rows], ensemble.chance[rows]
@@ -72,6 +72,8 @@ def beam_search(
         probe = np.vstack([pulled[own], downdate[own]]).T.astype(np.float32, order="C")
         decision = _Decision(shift[own].astype(np.float32), probe, cost[own], mark[own])
         states = _decide(states, decision, states.error @ probe, width)
+        if not len(states.score):
+            return None
         linear = linear[states.parent] + menu.linear[own][states.option]
         trail.append((demand, states.parent, states.option))
 
@@ -191,7 +193,8 @@ def _decide(states: _States, decision: _Decision, probed: Floats, width: int) ->
         for j in range(options):
             common += 0.5 * probed[i, options + j] ** 2
         for j in range(options):
-            score[i * options + j] = common + probed[i, j] + decision.cost[j]
+            value = common + probed[i, j] + decision.cost[j]
+            score[i * options + j] = value if abs(value) < 1e300 else np.inf
             mark[i * options + j] = states.mark[i] + decision.mark[j]
     while slots < 2 * len(score):
         slots *= 2
@@ -201,7 +204,7 @@ def _decide(states: _States, decision: _Decision, probed: Floats, width: int) ->
     error = np.empty((most, states.error.shape[1]), np.float32)
     parent, option = np.empty(most, np.int32), np.empty(most, np.int32)
     for at in range(len(score)):
-        if score[at] <= limit and count < most:
+        if score[at] <= limit < np.inf and count < most:
             parent[count], option[count] = at // options, at % options
             before, shift, after = states.error[parent[count]], decision.shift[option[count]], error[count]
             for c in range(channels):

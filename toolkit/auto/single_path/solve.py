@@ -47,7 +47,8 @@ def solve(problem: SinglePath, run: Run) -> None:
         if width and not run.done:
             run.offer(search.rebuild(run, width, next(seeds)))
     if not run.done:
-        whole.raise_bound(run.phase(0.2 * run.remaining), copy(newton.pool), newton.price, newton.load)
+        with suppress(SolverError):
+            whole.raise_bound(run.phase(0.2 * run.remaining), copy(newton.pool), newton.price, newton.load)
 
     def keep_searching(aside: Run) -> None:
         for rounds in count(1):

@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from oracles import seeds
+from oracles import seeds, tiny_case
 
 import trunkline
 from trunkline.auto.delay.solve import split_optimum
@@ -59,3 +59,11 @@ def test_on_a_loaded_network_the_beam_beats_annealing():
     annealed = [annealing.anneal(run, 500, seed) for seed in range(4)][-1]
     rebuilt = [beam.rebuild(run, 300, seed) for seed in range(4)][-1]
     assert problem.evaluate(rebuilt) - newton.bound < 0.8 * (problem.evaluate(annealed) - newton.bound)
+
+
+def test_next_to_saturation_the_beam_gives_up_quietly():
+    case = tiny_case(20, nodes=11, extra=5, demands=15, awkward=False)
+    result = trunkline.solve("single-path", case, threads=1, time_limit=1, scale=0.902439)
+    assert result.status in ("unknown", "infeasible") and not any(
+        "failed" in text for text in result.warnings
+    )

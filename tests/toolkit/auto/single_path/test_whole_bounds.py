@@ -99,3 +99,13 @@ def test_demands_with_no_common_measure_gain_nothing_from_whole_loads():
     case = tiny_case(2, awkward=False)
     problem, newton = relaxed(replace(case, demands=replace(case.demands, value=np.sqrt([2.0, 3, 5, 7]))))
     assert WholeLoads(problem).gain(newton.price) == 0
+
+
+def test_loads_of_too_many_grains_for_the_lp_do_not_end_the_run():
+    links = Links.of([0, 0, 1, 1], [1, 1, 2, 2], capacity=[10, 10, 4e15, 4e15])
+    case = Case(Nodes.of("abc"), links, Demands.of([0, 0, 0, 1], [1, 1, 1, 2], [1, 2, 4, 2e15]))
+    result = trunkline.solve("single-path", case, time_limit=20)
+    assert (result.status, result.objective) == (
+        "optimal",
+        pytest.approx(single_path_optimum(case), rel=1e-4),
+    )
