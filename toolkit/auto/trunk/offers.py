@@ -42,6 +42,11 @@ class Offers:
         """Whether the run is done, or has a solution and too little time for another step."""
         return self.run.done or (self._ending and self.run.solution is not None)
 
+    @property
+    def closing_seconds(self) -> float:
+        """About how long it takes to check a last routing, and to name its routes for the result."""
+        return 2.5 * self._check_seconds
+
     def consider(self, pool: PathPool, load: Floats, *, last: bool = False) -> None:
         """Look at a pool's flows, which make these loads, at the end of a step."""
         run, step_seconds = self.run, self.run.elapsed - self._seen_at
@@ -50,11 +55,11 @@ class Offers:
             cost += share * (self._first.cost - cost)
         closes = cost <= (run.bound or 0.0) * (1 + run.target_gap)
         due = run.solution is None or run.elapsed >= 1.5 * self._offered_at + 8 * self._check_seconds
-        last = last or run.remaining <= 1.5 * step_seconds + 2 * self._check_seconds
+        last = last or run.remaining <= 1.7 * step_seconds + self._check_seconds + self.closing_seconds
         wanted = last or ((closes or due) and not 0 < share < _LEAST_BLEND)
         if wanted and share < 1 and cost < (run.objective or np.inf):
             self._offer(pool.solution(), load, share)
-        self._seen_at, self._ending = run.elapsed, run.remaining <= 0.7 * step_seconds + self._check_seconds
+        self._seen_at, self._ending = run.elapsed, run.remaining <= 0.7 * step_seconds + self.closing_seconds
 
     def _share_of_first(self, load: Floats) -> float:
         """Return the least share of the first routing with which a blend fits; 1 if there is none."""

@@ -45,6 +45,7 @@ def solve(problem: Trunk, run: Run) -> None:
         return
     if not _is_small(pool) and _ends_by_newton(pricing, pool, offers, unit):
         return
+    pricing.run = run.phase(run.remaining - offers.closing_seconds)
     columns.finish(pricing, pool, unit)
 
 
