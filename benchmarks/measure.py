@@ -4,12 +4,12 @@ import json
 import os
 import subprocess
 import sys
-import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import psutil
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -53,17 +53,22 @@ def measure(
     request = json.dumps([problem, locate(source) if isinstance(source, str) else source, method, options])
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # as the command line sets it
     child = psutil.Popen([python, __file__, request], stdout=subprocess.PIPE, env=environment)
+    printed, megabytes = watched(child)
+    return Measurement(megabytes=megabytes, **json.loads(printed))
+
+
+def watched(child: psutil.Popen) -> tuple[bytes, float]:
+    """Wait for a process. Returns what it printed, and the most megabytes that it and its helpers held."""
     peak = 0
-    while child.poll() is None:
+    while True:
         with suppress(psutil.Error):
             peak = max(peak, sum(process.memory_info().rss for process in (child, *child.children())))
-        time.sleep(0.1)
-    return Measurement(megabytes=peak / 1e6, **json.loads(child.stdout.read()))
+        with suppress(subprocess.TimeoutExpired):
+            return child.communicate(timeout=0.1)[0], peak / 1e6
 
 
 def _whole_matrix(problem: Any) -> dict[str, Any]:
     """Hand the node-arc LP of a trunk problem to HiGHS as a matrix, and time the solver alone."""
-    import numpy as np
     from scipy import sparse
 
     from trunkline.core.run import Run
@@ -82,7 +87,6 @@ def _whole_matrix(problem: Any) -> dict[str, Any]:
 
 def _peak_matrix(problem: Any) -> dict[str, Any]:
     """Do the same for the least peak utilisation of one hour, by the interior point method."""
-    import numpy as np
     from scipy import sparse
 
     from trunkline.core.run import Run
@@ -112,6 +116,17 @@ def _lp_outcome(value: float | None, seconds: float) -> dict[str, Any]:
     }
 
 
+def _evenly_sized(case: Any, utilisation: float) -> Any:
+    """Give all links one capacity and no propagation delay, so that the best routing's busiest link is that full."""
+    import trunkline
+
+    ones = replace(
+        case, links=replace(case.links, capacity=np.ones(len(case.links)), delay=np.zeros(len(case.links)))
+    )
+    peak = trunkline.solve("congestion", ones).objective
+    return replace(ones, links=replace(ones.links, capacity=ones.links.capacity * peak / utilisation))
+
+
 def _solve(problem: str, source: Any, method: str, options: dict[str, Any]) -> dict[str, Any]:
     import trunkline
 
@@ -121,6 +136,8 @@ def _solve(problem: str, source: Any, method: str, options: dict[str, Any]) -> d
         )
     else:
         case = trunkline.generate(source[0], **source[1])
+    if utilisation := options.pop("even_utilisation", None):
+        case = _evenly_sized(case, utilisation)
     if method == "matrix":
         whole = _peak_matrix if problem == "congestion" else _whole_matrix
         return whole(trunkline.problem(problem, case, **options))

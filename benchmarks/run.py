@@ -98,7 +98,7 @@ def table_1() -> Rows:
         "max. use",
         "mean use",
         "`aggregate` gap",
-        "optimum",
+        "`auto`",
         "`auto` s",
         "`exact` s",
     ]
