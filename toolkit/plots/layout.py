@@ -51,8 +51,6 @@ def _projected(xy: Floats) -> Floats:
 
 def _completed(xy: Floats, graph: csr_array) -> Floats:
     """Put each node that has no coordinates beside its neighbours that have."""
-    if (origin := (xy == 0).all(axis=1)).sum() > 1:  # some files write 0, 0 for a place that is not known
-        xy[origin] = np.nan
     known = np.isfinite(xy[:, 0] + xy[:, 1])
     while not known.all():
         neighbours = graph @ known.astype(float)
