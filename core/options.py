@@ -87,6 +87,7 @@ _RULES = {
         Parameter("--message-length", 1.0, "message length", low=0, above_low=True),
         Parameter("--module", 1.0, "missing module sizes", low=0, above_low=True),
         Parameter("--budget", 1.0, "budget", low=0),
+        Parameter("--max-utilisation", 1.0, "how full a link may be", low=0, high=1, above_low=True),
         Parameter("--sndlib-model", "", "SNDlib model file"),
         *(Parameter(f"--{name}", "", name) for name in VARIANTS),
     )
@@ -118,6 +119,7 @@ class Options:
     routing: str | None = None
     purchase: str | None = None
     protection: str | None = None
+    max_utilisation: float | None = None
 
     @classmethod
     def of(cls, *layers: Mapping[str, Any]) -> Self:

@@ -87,7 +87,7 @@ class ProblemBWithTariff(MulticommodityFlow):
 
         @m.Constraint(m.Channels, doc="(ii) a channel's flow is within its capacity")
         def capacity(m: Any, i: str) -> Any:
-            return m.f[i] <= m.C[i]
+            return m.f[i] <= problem.fullest * m.C[i]
 
         @m.Constraint(doc="(iii) the capacities are within the budget")
         def affordable(m: Any) -> Any:

@@ -116,7 +116,7 @@ class ProblemA(MulticommodityFlow):
 
         @m.Constraint(m.Channels, doc="(ii) a channel's flow is within its capacity")
         def capacity(m: Any, i: str) -> Any:
-            return m.f[i] <= m.C[i]
+            return m.f[i] <= problem.fullest * m.C[i]
 
         self.objective, self.relaxation = m.T, problem.single_path
 

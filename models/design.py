@@ -75,7 +75,7 @@ class DesignModel(PyomoFormulation):
         add_load_on(m, problem, self.names, lambda m, h, e: m.flow[h, e])
 
     def _add_prices(self) -> None:
-        m, problem, links, prices = self.model, self.problem, self.names.links, self.problem.prices
+        m, problem, links, prices = self.model, self.problem, self.names.links, self.problem.price_list
         sizes = [int(u) if u.is_integer() and u < 1e15 else u for u in prices.capacity.tolist()]
         types = [(links[link], u) for link, u in zip(prices.link, sizes, strict=True)]
         own = {link: sizes[prices.first[at] : prices.first[at + 1]] for at, link in enumerate(links)}
@@ -87,6 +87,7 @@ class DesignModel(PyomoFormulation):
         m.New = pyo.Set(initialize=[links[at] for at in self._new], doc="links with a set-up cost to decide")
         m.Metered = pyo.Set(initialize=[links[at] for at in self._metered], doc="links with a routing cost")
         m.c = column(m.Types, types, prices.cost, "cost of a module")
+        m.beta = column(m.Types, types, problem.prices.capacity, "what a module may carry")
         m.s = column(m.New, links, prices.setup, "set-up cost")
         m.r = column(m.Metered, links, problem.routing_cost, "cost of a unit of peak load")
         m.fixed = pyo.Param(initialize=problem.fixed_cost, doc="cost of what is installed, with its set-up")
@@ -103,7 +104,8 @@ class DesignModel(PyomoFormulation):
 
         @m.Constraint(m.Loaded, doc="(3) in every hour, a channel's load is within its capacity")
         def capacity(m: Any, h: str, e: str) -> Any:
-            return m.flow[h, e] <= m.installed[e] + sum(u * m.y[link_of[e], u] for u in m.Sizes[link_of[e]])
+            bought = sum(m.beta[link_of[e], u] * m.y[link_of[e], u] for u in m.Sizes[link_of[e]])
+            return m.flow[h, e] <= m.installed[e] + bought
 
         @m.Constraint(m.Loaded, doc="(4) a link's peak is its highest load in any hour and direction")
         def peak(m: Any, h: str, e: str) -> Any:

@@ -79,7 +79,7 @@ class ProblemP(PyomoFormulation):
 
         @m.Constraint(m.Channels, doc="(6) a channel's flow is within its capacity")
         def capacity(m: Any, e: str) -> Any:
-            return m.F[e] <= m.C[e]
+            return m.F[e] <= problem.fullest * m.C[e]
 
         self.objective = m.Z
         self._offer_positions()

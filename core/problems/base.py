@@ -40,6 +40,10 @@ def number_labels(labels: Sequence[str]) -> tuple[tuple[str, ...], Ints]:
     return tuple(position), np.array([position[label] for label in labels], np.int64)
 
 
+def _rounded(values: Floats, digits: int = 15) -> Floats:
+    return np.array([float(f"{value:.{digits}g}") for value in values.tolist()])
+
+
 @dataclass(frozen=True)
 class Description:
     """What a result says of a solution besides its objective.
@@ -98,6 +102,8 @@ class Problem(ABC):
         self.threads = options.threads or core_count()
         self.settings = {p.name: p.parse(options.params.get(p.name, p.default)) for p in self.parameters}
         self.variant = self._variant()
+        #: The share of its capacity that a channel may carry.
+        self.fullest = options.max_utilisation or 1.0
         self.network = Network(case.nodes, case.links, options.links or "shared")
         self.usable: Bools = np.ones(self.network.channel_count, bool)
         if not len(case.demands):
@@ -248,6 +254,14 @@ class Problem(ABC):
     def by_channel(self, link_values: Floats) -> Floats:
         """Spread one value a link over the channels."""
         return link_values[self.network.channel_link]
+
+    def derated(self, capacity: Floats) -> Floats:
+        """Return the part of some capacities that may be filled. Rounding keeps 0.7 × 155 at 108.5."""
+        return capacity if self.fullest == 1 else _rounded(capacity * self.fullest)
+
+    def nominal(self, capacity: Floats) -> Floats:
+        """Return the capacities that were ``derated`` to these."""
+        return capacity if self.fullest == 1 else _rounded(capacity / self.fullest, 13)
 
     def loads(self, solution: Solution) -> Floats:
         """Return the load of each channel."""

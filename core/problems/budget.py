@@ -96,17 +96,27 @@ class Budget(Problem):
     @cached_property
     def obstacle(self) -> Obstacle | None:
         cut_off = super().obstacle
-        if cut_off or self.has_tariff or self.budget > self.least_budget:
+        if cut_off or self.has_tariff or self.budget * self._most_share > self.least_budget:
             return cut_off
-        message = f"The budget {self.budget:.10g} is too small: it must exceed {self.least_budget:.10g}."
-        return Obstacle(message, {"least_budget": self.least_budget})
+        least = self.least_budget / self.fullest
+        message = f"The budget {self.budget:.10g} is too small: it must exceed {least:.10g}."
+        return Obstacle(message, {"least_budget": least})
+
+    @property
+    def _most_share(self) -> float:
+        """The highest utilisation that a solution could be let through with."""
+        return min(1.0, self.fullest * (1 + checks.TOLERANCE))
 
     def plain_obstacle(self) -> Mapping[str, Any] | None:
         cut_off = super().plain_obstacle()
         if cut_off or self.has_tariff:
             return cut_off
         least = float(self.plain_distances(self.cost) @ self.flow)
-        return {"least_budget": least} if self.budget <= least * (1 + 1e-14) else None
+        return (
+            {"least_budget": least / self.fullest}
+            if self.budget * self._most_share <= least * (1 + 1e-14)
+            else None
+        )
 
     def routing_problem(self, capacity: Floats) -> Delay:
         """Return the delay problem on the same paths, for a fixed capacity a channel."""
@@ -119,10 +129,10 @@ class Budget(Problem):
     def capacities_for(self, load: Floats) -> Floats | None:
         """Return the best capacities for these loads, or None if the budget cannot carry them."""
         if self.has_tariff:
-            return sizing.tariff_capacities(load, self.sizes, self.prices, self.budget)
+            return sizing.tariff_capacities(load, self.sizes, self.prices, self.budget, self.fullest)
         return (
-            sizing.square_root_capacities(load, self.cost, self.budget)
-            if load @ self.cost < self.budget
+            sizing.square_root_capacities(load, self.cost, self.budget, self.fullest)
+            if load @ self.cost < self.budget * self.fullest
             else None
         )
 
@@ -147,7 +157,7 @@ class Budget(Problem):
         checks.check_routes(self, solution)
         load, capacity = self._design(solution)
         costs = self.costs_of(capacity)
-        faults = checks.overload_faults(self, load, capacity, strict=True) + [
+        faults = checks.queue_faults(self, load, capacity) + [
             f"link {self.network.channel_name(c)} has capacity {capacity[c]:.9g}, which is not on sale"
             for c in np.flatnonzero(~np.isfinite(costs) | (capacity < 0))
         ]
@@ -168,9 +178,11 @@ class Budget(Problem):
         unbuilt = [self.case.links.ids[link] for link in np.flatnonzero(~built)]
         fields = {"cost": costs.sum(), "budget": self.budget, "unbuilt_links": unbuilt}
         if not self.has_tariff:
-            least = float(load @ self.cost)
+            least = float(load @ self.cost) / self.fullest
             budgets = least + (self.budget - least) * np.geomspace(0.25, 4, 17)
-            designs = (sizing.square_root_capacities(load, self.cost, budget) for budget in budgets)
+            designs = (
+                sizing.square_root_capacities(load, self.cost, budget, self.fullest) for budget in budgets
+            )
             delays = (load @ self._link_delays(load, design) / self.total for design in designs)
             fields["curve"] = [
                 {"cost": cost, "delay": delay} for cost, delay in zip(budgets, delays, strict=True)

@@ -143,12 +143,20 @@ def overload_faults(
     strict: bool = False,
     tolerance: Floats | float = TOLERANCE,
 ) -> list[str]:
-    """Name every overloaded channel. If ``strict``, a loaded channel may not even be full."""
+    """Name every channel that is over the ``capacity`` that it may fill. If ``strict``, it may not even be full."""
+    limit = "on capacity" if problem.fullest == 1 or strict else "where --max-utilisation allows"
     fits = (load < capacity * FULL) | (load == 0) if strict else load <= capacity * (1 + tolerance)
     return [
-        f"link {problem.network.channel_name(c)} is overloaded: {load[c]:.9g} on capacity {capacity[c]:.9g}"
+        f"link {problem.network.channel_name(c)} is overloaded: {load[c]:.9g} {limit} {capacity[c]:.9g}"
         for c in np.flatnonzero(~fits)
     ]
+
+
+def queue_faults(problem: Problem, load: Floats, capacity: Floats) -> list[str]:
+    """Name every channel whose queue is endless; if there are none, those that are fuller than allowed."""
+    return overload_faults(problem, load, capacity, strict=True) or overload_faults(
+        problem, load, problem.fullest * capacity
+    )
 
 
 def whole_loads(problem: Problem, solution: Solution) -> Floats:

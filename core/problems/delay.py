@@ -39,9 +39,15 @@ class Delay(Problem):
     def evaluate(self, solution: Solution) -> float:
         checks.check_routes(self, solution, single_path=self.single_path)
         load = checks.whole_loads(self, solution)
-        if faults := checks.overload_faults(self, load, self.capacity, strict=True):
+        if faults := checks.queue_faults(self, load, self.capacity):
             raise InvalidSolutionError(*faults)
         return float(load @ (self.message_length / self._spare(load) + self.propagation)) / self.total
+
+    def fits(self, load: Floats) -> bool:
+        """Whether no load passes ``--max-utilisation``."""
+        return self.fullest == 1 or bool(
+            (load <= self.fullest * self.capacity * (1 + 0.9 * checks.TOLERANCE)).all()
+        )
 
     def describe(self, solution: Solution) -> Description:
         load = self.loads(solution)
@@ -65,10 +71,14 @@ class Delay(Problem):
         paid = self.plain_distances(prices + self.propagation) @ self.flow
         m, worth = self.message_length, prices * self.capacity
         gained = (np.maximum(worth - m, 0.0) / (np.sqrt(worth) + np.sqrt(m))) ** 2
+        if (share := self.fullest) < 1:
+            gained = np.where(worth * (1 - share) ** 2 > m, worth * share - m * share / (1 - share), gained)
         return PricedBound.of(paid / self.total, -gained.sum() / self.total)
 
     def overload_from(self, lengths: Floats) -> Mapping[str, Any]:
-        """A full link has an endless queue."""
+        """A full link has an endless queue, but one may be exactly as full as ``--max-utilisation`` allows."""
+        if self.fullest < 1:
+            return proven_overload(self, self.fullest * self.capacity, lengths, 1 - 1e-12)
         return proven_overload(self, self.capacity, lengths, 1 / FULL + 1e-14)
 
     def _spare(self, load: Floats) -> Floats:

@@ -85,7 +85,8 @@ class Design(Purchasing):
         self.installed_cost = float(np.nansum(links.capacity_cost))
         self.installed_setup_cost = float(setup @ in_place)
         self.fixed_cost = self.installed_cost + self.installed_setup_cost
-        self._sell(PriceList.of(*self._offers(), setup * ~in_place, self.purchase, self.busiest_hour_traffic))
+        (link, size, cost), most = self._offers(), self.busiest_hour_traffic
+        self._sell(PriceList.of(link, self.derated(size), cost, setup * ~in_place, self.purchase, most))
         if not self.usable.any():
             raise InputError(
                 f"{case.name}: no link has capacity or anything to buy: add a table of modules, or use --module X"
@@ -158,6 +159,11 @@ class Design(Purchasing):
         ]
         link, rows = np.array(pairs, np.int64).reshape(-1, 2).T
         return link, rows
+
+    @property
+    def price_list(self) -> PriceList:
+        """The ``prices`` with each module at its whole capacity, as a planner buys it."""
+        return replace(self.prices, capacity=self.nominal(self.prices.capacity))
 
     def counts_for(self, peak: Floats) -> Floats:
         """Return the cheapest count of each module type that carries each link's peak, as far as any can."""
@@ -237,13 +243,13 @@ class Design(Purchasing):
             raise InvalidSolutionError(*faults)
 
     def describe(self, solution: Solution) -> Description:
-        loads, prices = self.loads_by_state(solution), self.prices
+        loads, prices = self.loads_by_state(solution), self.price_list
         load = loads.max(axis=0)
         counts = self._counts(solution, load)
-        peak, capacity = load.max(axis=0), self.capacity_with(counts)
+        peak, capacity = load.max(axis=0), self.nominal(self.capacity_with(counts))
         links = {
             "utilisation": checks.utilisation(peak, capacity),
-            "installed": self.installed,
+            "installed": self.nominal(self.installed),
             "bought": self.by_channel(prices.by_link(counts * prices.capacity)),
         }
         number = float if self.purchase == "fractional" else int
@@ -298,7 +304,7 @@ class Design(Purchasing):
         )
 
     def _stored_counts(self, rows: Any) -> Floats:
-        prices = self.prices
+        prices = self.price_list
         if not isinstance(rows, list | tuple) or not all(map(_is_purchase, rows)):
             raise InvalidSolutionError(
                 "each of the purchases must have a link, a capacity and a count of 0 or more"

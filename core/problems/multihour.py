@@ -41,7 +41,7 @@ class Multihour(Purchasing):
 
     def __init__(self, case: Case, options: Options) -> None:
         super().__init__(case, options)
-        self.module = self._module_sizes()
+        self.module = self.derated(self._module_sizes())
         self.module_cost = self._module_costs(self.module > 0)
         links, most = np.arange(len(self.module)), self.busiest_hour_traffic
         self._sell(PriceList.of(links, self.module, self.module_cost, np.zeros(len(links)), "any", most))
@@ -67,10 +67,11 @@ class Multihour(Purchasing):
         table, length = self.case.modules, np.nan_to_num(self.case.links.length)
         if table is None:
             return False
+        whole = self.nominal(self.module)
         for row, name in enumerate(table.link):
             at = self.network.link_position.get(name, slice(None))
             size, cost = table.capacity[row], table.cost[row] + table.cost_per_length[row] * length[at]
-            own, own_cost = self.module[at], self.module_cost[at]
+            own, own_cost = whole[at], self.module_cost[at]
             larger_counts = (own == 0) | (self.options.purchase != "smallest")
             if np.any((size < own) | ((size == own) & (cost < own_cost)) | ((size > own) & larger_counts)):
                 return True
@@ -119,7 +120,7 @@ class Multihour(Purchasing):
     def describe(self, solution: Solution) -> Description:
         load = self.hourly_loads(solution)
         modules = self._modules(solution, load)
-        peak, capacity = load.max(axis=0), self.capacity_with(modules)
+        peak, capacity = load.max(axis=0), self.nominal(self.capacity_with(modules))
         links = {
             "utilisation": checks.utilisation(peak, capacity),
             "modules": self.by_channel(modules).astype(np.int64),

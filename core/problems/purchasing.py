@@ -28,6 +28,7 @@ class Purchasing(Hourly):
     ``installed`` is one a channel, and demand ``d`` falls in hour ``hours[hour[d]]``. A link's *peak* is its highest
     load in any hour and on any of its channels. It pays ``routing_cost`` a unit, and every solution pays
     ``fixed_cost``. Each path of demand ``d`` carries a whole multiple of ``grain[d]``, unless that is 0.
+    Capacities, installed or on sale, are the part that may be filled; a result gives them whole.
     """
 
     default_gap = 1e-4
@@ -42,7 +43,7 @@ class Purchasing(Hourly):
     def __init__(self, case: Case, options: Options) -> None:
         super().__init__(case, options)
         self.installed: Floats = self.by_channel(
-            np.nan_to_num(case.links.capacity, nan=options.capacity or 0)
+            self.derated(np.nan_to_num(case.links.capacity, nan=options.capacity or 0))
         )
         self.busiest_hour_traffic = float(np.bincount(self.hour, self.flow).max())
         self.routing_cost, self.fixed_cost = np.zeros(len(case.links)), 0.0

@@ -50,6 +50,11 @@ class SequenceRouting(Problem):
 
     def __init__(self, case: Case, options: Options) -> None:
         super().__init__(case, options)
+        if options.max_utilisation is not None:
+            self.notes.append(
+                "--max-utilisation is not used by sequence: a call takes any circuit that is free"
+            )
+        self.fullest = 1.0
         self.all_paths = False
         self.max_hops = np.where(self.max_hops == 1, 1, 2)
         self.capacity = self._capacities()

@@ -3,26 +3,38 @@
 import numpy as np
 
 from trunkline.core.arrays import Floats, Ints
+from trunkline.core.problems.checks import TOLERANCE
 from trunkline.core.runtime.kernel import inline_kernel, kernel
 from trunkline.core.teletraffic.queues import FULL
 
 _BUCKETS = 2000
 
 
-def square_root_capacities(load: Floats, cost: Floats, budget: float) -> Floats:
-    """Return Kleinrock's assignment (2.4) for linear costs. An unused channel gets nothing."""
-    root = np.sqrt(load * cost)
-    return load + (budget - load @ cost) * root / (cost * root.sum())
+def square_root_capacities(load: Floats, cost: Floats, budget: float, fullest: float = 1.0) -> Floats:
+    """Return Kleinrock's assignment (2.4) for linear costs. An unused channel gets nothing.
+
+    A channel that it would leave over ``fullest`` gets just enough, and the others share what money is left.
+    """
+    root, least, held = np.sqrt(load * cost), load / fullest, np.zeros(len(load), bool)
+    while (root * ~held).any():
+        base = np.where(held, least, load)
+        capacity = base + (budget - base @ cost) * root * ~held / (cost * (root * ~held).sum())
+        if fullest == 1 or (capacity >= least).all():
+            return capacity
+        held |= capacity < least
+    return least
 
 
-def tariff_capacities(load: Floats, sizes: Floats, prices: Floats, budget: float) -> Floats | None:
+def tariff_capacities(
+    load: Floats, sizes: Floats, prices: Floats, budget: float, fullest: float = 1.0
+) -> Floats | None:
     """Choose one of ``sizes`` for each loaded channel at ``prices[c, j]``, for the least Σ f/(C − f).
 
     A size at an infinite price is not on sale. It is a knapsack, solved over a grid of budgets and then topped
     up. Returns None if nothing affordable fits.
     """
     used = np.flatnonzero(load > 0)
-    fits = FULL * sizes > load[used, None]
+    fits = min(FULL, fullest * (1 + TOLERANCE)) * sizes > load[used, None]
     price = np.where(fits, prices[used], np.inf)
     spare = budget - price.min(axis=1, initial=np.inf).sum()
     if spare < 0:

@@ -18,7 +18,10 @@ from trunkline.core.tabular import Tabulator, ids_of
 
 
 class Trunk(Problem):
-    """Minimise Σ flow × cost. Demand ``d`` pays ``cost[group[d], c]`` a unit on channel ``c``."""
+    """Minimise Σ flow × cost. Demand ``d`` pays ``cost[group[d], c]`` a unit on channel ``c``.
+
+    ``capacity`` is the part that may be filled.
+    """
 
     name = "trunk"
     objective_name = "cost"
@@ -27,7 +30,8 @@ class Trunk(Problem):
 
     def __init__(self, case: Case, options: Options) -> None:
         super().__init__(case, options)
-        self.capacity = self._capacities()
+        self._whole_capacity = self._capacities()
+        self.capacity = self.derated(self._whole_capacity)
         own_costs = case.links.class_cost
         classes, group = number_labels([name if name in own_costs else "" for name in self.demands.service])
         self.group: Ints = group
@@ -44,8 +48,8 @@ class Trunk(Problem):
         return float(solution.flow @ solution.paths.lengths(self.cost, self.group[solution.demand]))
 
     def describe(self, solution: Solution) -> Description:
-        load = self.loads(solution)
-        return Description(load, self.capacity, {"utilisation": checks.utilisation(load, self.capacity)})
+        load, capacity = self.loads(solution), self._whole_capacity
+        return Description(load, capacity, {"utilisation": checks.utilisation(load, capacity)})
 
     def bound_from(self, prices: Floats) -> PricedBound:
         """Σ demand × distance under (cost + price) − Σ price × capacity."""

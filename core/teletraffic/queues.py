@@ -33,6 +33,18 @@ def total_delay(problem: PacketNetwork, load: Floats) -> float:
     return float(problem.message_length * (load[loaded] / spare).sum() + problem.propagation @ load)
 
 
+def limit_gain(problem: PacketNetwork, price: Floats, fullest: float) -> float:
+    """Return what ``dual_bound`` gains if no load may pass a share of its capacity.
+
+    A channel whose price calls for the spare capacity s, but which must leave t, is price × (t − s)² / t dearer.
+    """
+    if fullest == 1:
+        return 0.0
+    root, left = np.sqrt(price * problem.capacity), 1 - fullest
+    short = np.maximum(root * left - np.sqrt(problem.message_length), 0.0)
+    return float(short @ short) / left / problem.total
+
+
 def queue_slope(problem: PacketNetwork, load: Floats) -> Floats:
     """Return m·C/(C − f)², the queueing part of (6.1)."""
     return (

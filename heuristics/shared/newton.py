@@ -7,7 +7,7 @@ import numpy as np
 from trunkline.core.arrays import Bools, Floats, Ints
 from trunkline.core.graph.pool import PathPool
 from trunkline.core.problems.delay import Delay
-from trunkline.core.teletraffic.queues import FULL, dual_bound, total_delay
+from trunkline.core.teletraffic.queues import FULL, dual_bound, limit_gain, total_delay
 from trunkline.heuristics.shared.descent import Curves, newton_step, shape, sweep
 
 _ROUNDS, _SWEEPS, _CONJUGATE_GRADIENTS = 3, 2, 60
@@ -25,6 +25,7 @@ class Newton:
         self.problem, self._router = problem, problem.router().remembering()
         self._capacity = np.where(problem.usable, problem.capacity, 1.0)
         self._weight = np.full(len(self._capacity), problem.message_length)
+        self._reserve = (1 - problem.fullest) * self._capacity
         self._stiffness, self._dearest = 2.0, 1e26 * self._weight / self._capacity
         # Row 0 is for demands that may use any channel; ``without`` adds rows.
         self._barred, self._row = np.zeros((1, len(self._capacity))), np.zeros(len(problem.flow), np.int64)
@@ -35,7 +36,8 @@ class Newton:
     @property
     def delay(self) -> float:
         """The mean delay of the present flows; infinite while a channel is overloaded."""
-        return total_delay(self.problem, self.load) / self.problem.total
+        problem = self.problem
+        return total_delay(problem, self.load) / problem.total if problem.fits(self.load) else np.inf
 
     def without(self, demand: int, channels: int | Bools) -> "Newton | None":
         """Return a copy in which a demand may not use some channels; None if that leaves it no path."""
@@ -95,18 +97,34 @@ class Newton:
         self._stiffness = min(max(self._stiffness * (2.0 if stiffer else 0.8), 0.5), 1e9)
 
     def _spare_at(self, price: Floats) -> Floats:
-        return np.sqrt(self._weight * self._capacity / price)
+        return np.maximum(np.sqrt(self._weight * self._capacity / price), self._reserve)
 
     def _softened(self, price: Floats, load: Floats) -> tuple[Curves, Floats]:
         """Return curves of limited curvature, and the shift in load at which each agrees with its price."""
         weight, capacity = self._weight, self._capacity
         steepest = self._stiffness * float(price @ np.maximum(load, 0.0)) / float(self.load.sum()) / capacity
-        spare = np.minimum(np.cbrt(2 * weight * capacity / steepest), capacity)
+        spare = np.clip(np.cbrt(2 * weight * capacity / steepest), self._reserve, capacity)
         slope = weight * capacity / spare**2
         shift = (price - slope) * spare / (2 * slope) - spare + self._spare_at(price)
-        return Curves(True, weight, capacity - spare, capacity), np.where(price > slope, shift, 0.0)
+        knee, shift = capacity - spare, np.where(price > slope, shift, 0.0)
+        if (
+            self.problem.fullest < 1
+        ):  # a channel held at its limit acts as a steeper queue, with its price there
+            held, limit, beyond = (
+                self._spare_at(price) <= self._reserve,
+                capacity - self._reserve,
+                2 * price / steepest,
+            )
+            weight = np.where(held, price * beyond**2 / (limit + beyond), weight)
+            knee, capacity, shift = (
+                np.where(held, limit, knee),
+                np.where(held, limit + beyond, capacity),
+                shift * ~held,
+            )
+        return Curves(True, weight, knee, capacity), shift
 
     def _reprice(self, price: Floats) -> None:
         self.price = price
         self.shortest = self._router.shortest(price + self.problem.propagation + self._barred)
         self.bound = dual_bound(self.problem, price, self.shortest.distance)
+        self.bound += limit_gain(self.problem, price, self.problem.fullest)

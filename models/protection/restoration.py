@@ -75,7 +75,7 @@ class _Restoring(Survival):
 
         @m.Constraint(m.LoadedIn, doc="(11) in every failure and hour, a load is within its capacity")
         def capacity_in(m: Any, f: str, h: str, e: str) -> Any:
-            bought = sum(u * m.y[link_of[e], u] for u in m.Sizes[link_of[e]])
+            bought = sum(m.beta[link_of[e], u] * m.y[link_of[e], u] for u in m.Sizes[link_of[e]])
             return m.flow_in[f, h, e] <= m.installed[e] + bought
 
         @m.Constraint(m.LoadedIn, doc="(12) a link's peak is also its highest load in any failure")

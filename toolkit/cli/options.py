@@ -56,6 +56,7 @@ _ALL = [
     _option("paths", int, "K", "Use each pair's K shortest paths, not those listed."),
     _option("all_paths", bool, None, "Allow every path, whatever the case lists."),
     _option("max_hops", int, "H", "Allow no path of more than H links."),
+    _option("max_utilisation", float, "U", "Fill no link beyond this share, such as 0.8. Default: 1."),
     _option("message_length", float, "X", "Mean message length, for delays. Default: 1."),
     _option("module", float, "X", "The module size of links that have none."),
     _option(

@@ -164,7 +164,10 @@ class Congestion(Hourly):
             fields["segments"] = stored.segment_rows(self, solution.waypoints)
         if len(self.hours) > 1:
             links, fields = links | self._hourly_columns(load), fields | {"hours": list(self.hours)}
-        description = Description(load.max(axis=0), self.capacity, links, fields)
+        over = int((links["utilisation"] > self.fullest * (1 + checks.TOLERANCE)).sum())
+        warnings = [f"channels over --max-utilisation {self.fullest:g}: {over}"]
+        asked = self.options.max_utilisation is not None and over > 0
+        description = Description(load.max(axis=0), self.capacity, links, fields, warnings * asked)
         if self.protection is None:
             return description
         return self.protection.added_to(description, None if self.forwarded else solution, loads)

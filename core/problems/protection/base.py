@@ -163,7 +163,7 @@ class Protection(ABC):
             description,
             links={**description.links, **links},
             fields={**description.fields, **fields},
-            warnings=warnings,
+            warnings=[*description.warnings, *warnings],
         )
 
     def _stored_routes(self, rows: Any, place: str) -> Solution:

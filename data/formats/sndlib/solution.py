@@ -92,12 +92,12 @@ def _merged(routes: Iterable[Route]) -> list[Route]:
 def _configurations(problem: Purchasing, result: Result) -> Iterator[str]:
     """Yield every link's capacities and counts. What is installed is one module, and no capacity may recur."""
     ids, prices = problem.case.links.ids, problem.prices
-    installed = problem.installed[problem.network.forward_channel].tolist()
+    installed = problem.nominal(problem.installed[problem.network.forward_channel]).tolist()
     counts = {link: Counter({size: 1} if size else {}) for link, size in zip(ids, installed, strict=True)}
     for row in result.details.get("purchases", ()):
         counts[row["link"]][row["capacity"]] += row["count"]
     if modules := result.details.get("modules"):  # a count a link, of its only type
-        for link, size in zip(prices.link.tolist(), prices.capacity.tolist(), strict=True):
+        for link, size in zip(prices.link.tolist(), problem.nominal(prices.capacity).tolist(), strict=True):
             counts[ids[link]][size] += modules.get(ids[link], 0)
     for link, own in counts.items():
         pairs = "".join(f"{_number(size)} {_number(count)} " for size, count in own.items() if count)

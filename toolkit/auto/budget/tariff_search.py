@@ -4,7 +4,6 @@ import numpy as np
 
 from trunkline.core.arrays import Floats
 from trunkline.core.problems.budget import Budget
-from trunkline.core.problems.sizing import tariff_capacities
 from trunkline.core.run import Run
 from trunkline.heuristics.budget import concave
 from trunkline.heuristics.budget.tariff_deviation import ConcaveCosts, TariffDesign, routed
@@ -75,7 +74,7 @@ class TariffSearch:
         """Size and route in turn while the delay falls."""
         problem, best = self.problem, None
         while not run.expired:
-            capacity = tariff_capacities(load, problem.sizes, problem.prices, problem.budget)
+            capacity = problem.capacities_for(load)
             if capacity is None or (best is not None and np.array_equal(capacity, best.capacity)):
                 break
             design = routed(problem, run, capacity, 1e-3)

@@ -40,15 +40,20 @@ class Saturation:
         return 1 - self.low / self.high
 
 
+def _room(problem: Capacitated) -> Floats:
+    """Return what each channel may carry."""
+    return problem.capacity * (problem.fullest if isinstance(problem, Delay) else 1.0)
+
+
 def _share_bound(problem: Capacitated, price: Floats, distance: Floats) -> float:
     """At any prices, what the demands must pay cannot exceed what all capacity is worth."""
     needed = float(distance @ problem.flow)
-    return float(price @ problem.capacity) / needed if needed > 0 else np.inf
+    return float(price @ _room(problem)) / needed if needed > 0 else np.inf
 
 
 def _is_proof(problem: Capacitated, share: float) -> bool:
     """A full channel is fine for trunks, but has an infinite queue."""
-    return share < 1 - _MARGIN if isinstance(problem, Trunk) else share * FULL <= 1
+    return share < 1 - _MARGIN if isinstance(problem, Trunk) or problem.fullest < 1 else share * FULL <= 1
 
 
 def rules_out(problem: Trunk | Delay, run: Run, price: Floats) -> bool:
@@ -85,8 +90,9 @@ def _message(problem: Trunk | Delay, found: Saturation) -> str:
         return (
             f"The network is saturated: the demand fills links to capacity, so queues are endless: {links}."
         )
+    within = f" within --max-utilisation {problem.fullest:g}" * (problem.fullest < 1)
     return (
-        f"{'Only' if exact else 'At most'} {100 * found.high:.6g}% of the demand fits: the network saturates "
+        f"{'Only' if exact else 'At most'} {100 * found.high:.6g}% of the demand fits{within}: the network saturates "
         f"at --scale {found.high * problem.options.scale:.7g}{'' if exact else ' or below'}. "
         f"The links that block it: {links}."
     )
@@ -110,14 +116,14 @@ def saturate(
         high = _share_bound(problem, price, shortest.distance)
         if high <= found.high * (1 + 1e-12):  # of equal proofs the later is the sparser
             found.high, found.price = high, price
-        low = 1 / float((pool.loads()[usable] / problem.capacity[usable]).max())
+        low = 1 / float((pool.loads()[usable] / _room(problem)[usable]).max())
         if low > found.low:
             found.low, found.routing = low, pool.solution()
         return shortest
 
     # Rescale so that the stretch starts at 1, and prices on a few per cent of the capacity are near 1.
     record(price)
-    capacity = problem.capacity / found.low
+    capacity = _room(problem) / found.low
     worth = 0.03 * float(pool.loads().sum())
     multipliers = Multipliers(pool, capacity, 1.0, worth)
     for _ in range(_MOST_STEPS):

@@ -15,6 +15,8 @@ import numpy as np
 
 from trunkline.auto.shared.branch_and_bound import Frontier, Node, branch_and_bound
 from trunkline.auto.single_path.whole_loads import WholeLoads
+from trunkline.core.arrays import Floats
+from trunkline.core.problems.checks import TOLERANCE
 from trunkline.core.problems.single_path import SinglePath
 from trunkline.core.run import Run
 from trunkline.core.solution import Solution
@@ -67,7 +69,9 @@ def _expand(
     children = []
     if not channels:
         if len(fixed) == len(problem.flow):
-            yield total_delay(problem, problem.loads(whole)) / problem.total, None
+            load = problem.loads(whole)
+            over = (load > problem.fullest * problem.capacity * (1 + TOLERANCE)).any()
+            yield math.inf if over else total_delay(problem, load) / problem.total, None
             return
         if (run.objective or math.inf) <= node.bound * (1 + 0.9 * run.target_gap):
             yield node.bound, None
@@ -95,14 +99,20 @@ def _bound(loads: WholeLoads, run: Run, relaxed: Newton, bound: float, cutoff: f
     return bound
 
 
+def _most_loads(problem: SinglePath) -> Floats:
+    """Return the load that each channel must stay under."""
+    return min(FULL, problem.fullest * (1 + 2 * TOLERANCE)) * problem.capacity
+
+
 def _is_empty(problem: SinglePath, relaxed: Newton) -> bool:
     """Whether even split demands must pay, at some prices, all that the capacity is worth short of being full.
 
     Where links are exactly full, only equal prices on those links alone show it, so these are tried too.
     """
-    price, full = relaxed.price, relaxed.load >= (1 - 1e-6) * problem.capacity
+    most = _most_loads(problem)
+    price, full = relaxed.price, relaxed.load >= (1 - 1e-6) * most
     return any(
-        relaxed.distances(trial) @ problem.flow >= FULL * (trial @ problem.capacity) > 0
+        relaxed.distances(trial) @ problem.flow >= trial @ most > 0
         for trial in (price, 1.0 * full, 1.0 * (price >= 0.1 * price.max()))
     )
 
@@ -125,7 +135,7 @@ def _parting(problem: SinglePath, node: Newton, rounded: Solution | None) -> tup
     astray = np.bincount(pool.demand, pool.flow) - largest
     split = astray > _NEARLY_WHOLE * problem.flow
     if rounded is not None:
-        filled = problem.usable & (problem.loads(rounded) >= FULL * problem.capacity)
+        filled = problem.usable & (problem.loads(rounded) >= _most_loads(problem))
         crossing = split & (np.bincount(pool.demand, pool.flow * pool.lengths(1.0 * filled)) > 0)
         split = crossing if crossing.any() else split
     demand = int(np.where(split, astray * largest, -1.0).argmax())

@@ -26,6 +26,7 @@ _ALTERNATIVES = 8
 #: Past this many searches of the whole network, the split optimum's own paths have to do.
 _MOST_YEN_WORK = 3e6
 _STAGES = 40
+_STEEP_PAST_A_LIMIT = 300.0
 _MOST_BEAM_DEMANDS, _MOST_BEAM_CHANNELS = 1500, 500
 #: The range of the beam's temperature, as powers of ten times what a channel adds to the gap.
 _COOLNESS = (-1.7, 0.2)
@@ -34,12 +35,13 @@ _COOLNESS = (-1.7, 0.2)
 class _Queues(NamedTuple):
     """Delay over message length, continued in a straight line beyond ``knee`` so that overloads are finite.
 
-    A channel's is load / (``capacity`` − load) + ``linear`` × load.
+    A channel's is load / (``capacity`` − load) + ``linear`` × load. The line is ``steep`` times the tangent.
     """
 
     capacity: Floats
     knee: Floats
     linear: Floats
+    steep: float
 
 
 class _Choices(NamedTuple):
@@ -83,8 +85,9 @@ class Rerouting:
         self._scope = problem.router().scope
         capacity = np.where(problem.usable, problem.capacity, 1.0)
         spare = np.clip(0.01 * (capacity - load), 1e-9 * capacity, None)
+        knee = np.minimum(capacity - spare, problem.fullest * capacity)
         linear = np.where(problem.usable, problem.propagation / problem.message_length, np.inf)
-        self._queues = _Queues(capacity, capacity - spare, linear)
+        self._queues = _Queues(capacity, knee, linear, 1.0 if problem.fullest == 1 else _STEEP_PAST_A_LIMIT)
         self._best = pool.paths.take(pool.largest)
         self._cost, self._floor = np.inf, _total(self._queues, load)
         self._widened = False
@@ -143,13 +146,13 @@ class Rerouting:
     def rebuild(self, run: Run, width: int, seed: int) -> Solution:
         """Route the demands afresh by beam search, and polish that. Some may keep their paths of the best routing."""
         problem, pool, random = self.problem, self._pool, np.random.default_rng(seed)
-        capacity, knee, _ = self._queues
+        capacity, knee, *_ = self._queues
         self._widen()
         load = self._best.loads(problem.flow, len(capacity))
         price = capacity / (capacity - np.minimum(load, knee)) ** 2
         pool.update(problem.router().shortest(problem.message_length * price + problem.propagation).paths)
         pool.update(self._best)
-        chosen, free = pool.offered_at.copy(), self._free_demands(random, fits=bool((load < knee).all()))
+        chosen, free = pool.offered_at.copy(), self._free_demands(random, fits=bool((load <= knee).all()))
         rows = np.flatnonzero(free[pool.demand])
         usage, flow = pool.paths.take(rows).incidence(len(capacity)), problem.flow[pool.demand[rows]]
         channels = np.unique(usage.indices)
@@ -195,11 +198,11 @@ class Rerouting:
 
 
 @kernel
-def _delay(capacity: float, knee: float, linear: float, load: float) -> float:
+def _delay(capacity: float, knee: float, linear: float, steep: float, load: float) -> float:
     """Return one channel's term of the delay, as ``_Queues`` defines it."""
     inside = min(load, knee)
     inverse = 1 / (capacity - inside)
-    return (inside + (load - inside) * capacity * inverse) * inverse + linear * load
+    return (inside + steep * (load - inside) * capacity * inverse) * inverse + linear * load
 
 
 @kernel
@@ -208,21 +211,21 @@ def _total(queues: _Queues, load: Floats) -> float:
     total = 0.0
     for c in range(len(load)):
         if load[c] > 0:
-            total += _delay(queues.capacity[c], queues.knee[c], queues.linear[c], load[c])
+            total += _delay(queues.capacity[c], queues.knee[c], queues.linear[c], queues.steep, load[c])
     return total
 
 
 @kernel
 def _reroute_each(scope: Scope, queues: _Queues, routes: Routes) -> int:
     """Move each demand in ``routes`` in turn to the path where it adds least delay. Returns how many moved."""
-    capacity, knee, linear = queues
+    capacity, knee, linear, steep = queues
     work, path = workspace(scope.graph), np.empty(len(scope.graph.transit), np.int32)
     weight, moved = np.empty(len(capacity)), 0
     for demand in range(len(routes.hops)):
         lift(routes, demand)
         for c in range(len(capacity)):
-            after = _delay(capacity[c], knee[c], linear[c], routes.load[c] + routes.flow[demand])
-            weight[c] = max(after - _delay(capacity[c], knee[c], 0.0, routes.load[c]), 0.0)
+            after = _delay(capacity[c], knee[c], linear[c], steep, routes.load[c] + routes.flow[demand])
+            weight[c] = max(after - _delay(capacity[c], knee[c], 0.0, steep, routes.load[c]), 0.0)
             weight[c] -= linear[c] * routes.load[c] if routes.load[c] > 0 else 0.0
         length, hops = best_path(scope, weight, demand, work, path)
         better = length < length_of(routes, demand, weight) * (1 - 1e-10)
@@ -274,14 +277,14 @@ def _appraise(queues: _Queues, load: Floats, change: _LoadChange, count: int) ->
 
     Moves those to the start of ``change.touched``, and their gains from ``change.pending`` to ``change.shift``.
     """
-    capacity, knee, linear = queues
+    capacity, knee, linear, steep = queues
     touched, shift, pending = change
     worse, kept = 0.0, 0
     for i in range(count):
         c = touched[i]
         if pending[c] != 0:
-            worse += _delay(capacity[c], knee[c], linear[c], load[c] + pending[c])
-            worse -= _delay(capacity[c], knee[c], linear[c], load[c])
+            worse += _delay(capacity[c], knee[c], linear[c], steep, load[c] + pending[c])
+            worse -= _delay(capacity[c], knee[c], linear[c], steep, load[c])
             touched[kept], shift[kept], pending[c] = c, pending[c], 0.0
             kept += 1
     return worse, kept
