@@ -133,7 +133,7 @@ class Run:
         try:
             objective = self.problem.evaluate(solution)
         except InvalidSolutionError as error:
-            self.rejection = error
+            self.reject(error)
             return False
         with self._lock:
             worse = -math.inf if self.objective is None else self._sign * (objective - self.objective)
@@ -142,6 +142,10 @@ class Run:
             self.solution, self.objective = solution, objective
             self._record()
         return True
+
+    def reject(self, error: InvalidSolutionError) -> None:
+        """Say what was wrong with a solution."""
+        self.rejection = error
 
     def prove(self, bound: float) -> bool:
         """Report a proven bound on the optimum over the problem's scope. Returns whether it is the best."""

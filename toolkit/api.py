@@ -19,11 +19,11 @@ from trunkline.core.result import Result
 from trunkline.core.runtime.atomic import check_destination
 from trunkline.core.runtime.clock import CLOCK
 from trunkline.core.runtime.loading import load
-from trunkline.plugin import Heuristic
 from trunkline.preparation import CaseLike, methods_of, problem_of
 from trunkline.results import versions
 from trunkline.runner import Watcher, execute
 from trunkline.starting import start_of
+from trunkline.user_methods.functions import Heuristic, where_and_why
 
 
 def problem(name: str, case: CaseLike, **options: Any) -> Problem:
@@ -59,6 +59,7 @@ def solve(
         A Case, or anything that ``read`` takes.
     method
         A method's name, or your own function: it takes the problem and returns ``{demand id: [link ids]}``.
+        ``"FILE.py:FUNCTION"`` runs such a function in its own process, and ``"ROUTES.csv"`` judges a file of routes.
     watch
         Called ten times a second with the method's name and an object that has ``elapsed``, ``objective``,
         ``bound`` and ``gap``.
@@ -128,13 +129,14 @@ def compare(
 
 
 def _failure(problem: Problem, method: Method, error: Exception, seconds: float) -> Result:
+    told = where_and_why(error) if callable(method.target) else None
     return Result(
         problem=problem.name,
         method=method.name,
         case=problem.case.name,
         status="unknown",
         seconds=seconds,
-        message=f"The method failed: {str(error) or type(error).__name__}",
+        message=f"The method failed: {told or str(error) or type(error).__name__}",
         options=problem.options.to_dict(),
         versions=dict(versions()),
     )

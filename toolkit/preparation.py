@@ -5,13 +5,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from trunkline.catalogue import entry
-from trunkline.catalogue.entries import Method
+from trunkline.catalogue.entries import Entry, Method
 from trunkline.core.case import Case
 from trunkline.core.errors import InputError, noting, suggest
 from trunkline.core.options import Options
 from trunkline.core.problems.base import Problem
 from trunkline.data.reading import read
-from trunkline.plugin import Heuristic, method_of
+from trunkline.user_methods.files import names_a_file, read_method
+from trunkline.user_methods.functions import Heuristic, method_of
 
 CaseLike = Case | str | os.PathLike[str]
 
@@ -28,7 +29,7 @@ def case_of(source: CaseLike, options: Mapping[str, Any]) -> Case:
         return source
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"a case is a path, a name or a Case, not {type(source).__name__}: see from_networkx"
+            f"a case is a path, a name or a Case, not {type(source).__name__}: see from_networkx and from_pandas"
         )
     return read(source, demands=given.demands, sndlib_model=given.sndlib_model)
 
@@ -41,10 +42,12 @@ def problem_of(name: str, source: CaseLike, options: Mapping[str, Any]) -> Probl
         return problem_class(case, Options.of(case.defaults, options))
 
 
-def methods_of(name: str, chosen: Sequence[str | Heuristic], options: Mapping[str, Any]) -> list[Method]:
+def methods_of(
+    name: str, chosen: Sequence[str | Heuristic | Method], options: Mapping[str, Any]
+) -> list[Method]:
     """Look up methods, and check that each parameter and solver given is one that they can use."""
     row, given = entry(name), Options.of(options)
-    methods = [method_of(choice) if callable(choice) else row.method(choice) for choice in chosen]
+    methods = [_method(row, choice) for choice in chosen]
     declared = [*row.problem_class.parameters, *(p for method in methods for p in method.parameters)]
     known = dict.fromkeys(parameter.name for parameter in declared)
     for key in given.params:
@@ -57,6 +60,15 @@ def methods_of(name: str, chosen: Sequence[str | Heuristic], options: Mapping[st
     if given.solver and given.solver.lower() not in ("highs", "clarabel"):
         _require_solver(given.solver.lower())
     return methods
+
+
+def _method(row: Entry, choice: str | Heuristic | Method) -> Method:
+    if isinstance(choice, Method):
+        return choice
+    if callable(choice):
+        return method_of(choice)
+    name = os.fspath(choice) if isinstance(choice, os.PathLike) else choice
+    return read_method(name).method if names_a_file(name) else row.method(name)
 
 
 def _require_solver(name: str) -> None:

@@ -54,5 +54,17 @@ class Clock:
         finally:
             self.release()
 
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Go on for the length of a block, within blocks of this thread's that stand still."""
+        holders = self._holders
+        for _ in range(holders):
+            self.release()
+        try:
+            yield
+        finally:
+            for _ in range(holders):
+                self.hold()
+
 
 CLOCK = Clock()

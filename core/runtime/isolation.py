@@ -16,7 +16,7 @@ from contextlib import suppress
 from typing import Any
 
 from trunkline.core.arrays import Floats
-from trunkline.core.errors import InputError, SolverError
+from trunkline.core.errors import InputError, InvalidSolutionError, SolverError
 from trunkline.core.problems.base import Problem
 from trunkline.core.run import Run
 from trunkline.core.runtime.child import ParentLine
@@ -126,9 +126,13 @@ class _RelayedRun(Run):
 
     def offer(self, solution: Solution, *, wins_ties: bool = False) -> bool:
         kept = super().offer(solution, wins_ties=wins_ties)
-        if kept or self.solution is None:  # the parent, too, wants to know why a solution is turned down
+        if kept:
             self.send("offer", solution, wins_ties=wins_ties)
         return kept
+
+    def reject(self, error: InvalidSolutionError) -> None:
+        super().reject(error)
+        self.send("reject", error)
 
     def prove(self, bound: float) -> bool:
         best = super().prove(bound)

@@ -11,15 +11,24 @@ from trunkline.data.checking.draft import Findings, Table, quoted
 #: Stands for the links of a pair that is allowed no path at all, as after a failure.
 NO_PATH = "(none)"
 
+_SPECIAL = re.compile(r'[\s"]')
 _ID = re.compile(r'"((?:[^"]|"")+)"|(\S+)')
 
 
 def spell_path(link_ids: Iterable[str]) -> str:
     """Join link ids with spaces. An id that holds a space or a quote goes in double quotes."""
+    link_ids = tuple(link_ids)
+    if NO_PATH not in link_ids and not _SPECIAL.search("".join(link_ids)):
+        return " ".join(link_ids)
     return " ".join(
-        '"' + link.replace('"', '""') + '"' if link == NO_PATH or re.search(r'[\s"]', link) else link
+        '"' + link.replace('"', '""') + '"' if link == NO_PATH or _SPECIAL.search(link) else link
         for link in link_ids
     )
+
+
+def read_path(text: str) -> list[str]:
+    """Return the link ids that ``spell_path`` joined."""
+    return [bare or inner.replace('""', '"') for inner, bare in _ID.findall(text)]
 
 
 def check_paths(
@@ -40,7 +49,7 @@ def check_paths(
         paths, text = listed.setdefault(whose[row], {}).setdefault((source, target), []), values.name_of(cell)
         if text == NO_PATH:
             continue
-        ids = [bare or inner.replace('""', '"') for inner, bare in _ID.findall(text)]
+        ids = read_path(text)
         path = tuple(link_position.get(link_id, -1) for link_id in ids)
         if -1 in path:
             unknown[row] = ids[path.index(-1)]

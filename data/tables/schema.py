@@ -241,6 +241,17 @@ DEMANDS = Schema(
     ),
 )
 PATHS = Schema("paths", (*_ENDS, Column("links", "path route linkids", required=True), _CLASS, _HOUR))
+#: Not a table of a case, but a method's answer. The last two columns are those that a result's table adds.
+ROUTES = Schema(
+    "routes",
+    (
+        Column("demand", "demandid commodity", required=True),
+        Column("links", "path linkids", required=True),
+        Column("flow", "amount", numeric=True),
+        Column("route", numeric=True),
+        Column("hops", numeric=True),
+    ),
+)
 TARIFF = Schema(
     "tariff",
     (

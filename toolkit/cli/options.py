@@ -29,7 +29,12 @@ ResultFile = Annotated[
     Path, typer.Argument(metavar="RESULT.json", help="A result written by --out or --json.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
-MethodList = Annotated[str | None, typer.Option("--methods", metavar="A,B", help="The methods to run.")]
+MethodList = Annotated[
+    str | None,
+    typer.Option(
+        "--methods", metavar="A,B", help="The methods to run. Each may be FILE.py:FUNCTION or ROUTES.csv."
+    ),
+]
 Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a self-contained report.")]
 
 #: A command whose parameter has this type takes all shared options, and gets those given as a dictionary.

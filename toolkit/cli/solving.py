@@ -37,7 +37,9 @@ def solve(
     problem: ProblemName,
     case: CaseName,
     options: Shared,
-    method: Annotated[str, typer.Option(metavar="M", help="See 'trunkline methods'.")] = "auto",
+    method: Annotated[
+        str, typer.Option(metavar="M", help="One of 'trunkline methods', FILE.py:FUNCTION or ROUTES.csv.")
+    ] = "auto",
     as_json: AsJson = False,
     out: Out = None,
     report: Report = None,
@@ -47,7 +49,7 @@ def solve(
     from trunkline.cli import screen
     from trunkline.output import json_text
 
-    read = _read(problem, case, options, out, report)
+    read = _read(problem, case, options, out, report, [method])
     with screen.live_progress() as watch:
         result = api.solve(problem, read, method, watch=watch, **options)
     screen.warn([*result.warnings, *["interrupted: this is the best found so far"] * result.interrupted])
@@ -73,7 +75,7 @@ def compare(
     from trunkline import api
     from trunkline.cli import screen
 
-    read = _read(problem, case, options, out, report)
+    read = _read(problem, case, options, out, report, names(methods) or [])
     with screen.live_progress() as watch:
         comparison = api.compare(problem, read, names(methods), watch=watch, **options)
     screen.warn(warning for result in comparison.results for warning in result.warnings)
@@ -91,16 +93,25 @@ def compare(
     return 0 if answered and not comparison.contradictions else 1
 
 
-def _read(problem: str, case: str, options: dict[str, Any], out: Path | None, report: Path | None) -> "Case":
+def _read(
+    problem: str,
+    case: str,
+    options: dict[str, Any],
+    out: Path | None,
+    report: Path | None,
+    methods: list[str],
+) -> "Case":
     """Read the case, once it is clear that the outputs can be written."""
     from trunkline import catalogue
     from trunkline.core.options import Options
     from trunkline.data.formats.sndlib.solution import require_writable
     from trunkline.output import check_outputs, is_solution_file
     from trunkline.preparation import case_of, problem_of
+    from trunkline.user_methods.files import names_a_file, read_method
 
     catalogue.entry(problem)
-    check_outputs(out, report, inputs_of(case, options | {"start": None}))
+    own = [path for method in methods if names_a_file(method) for path in read_method(method).paths]
+    check_outputs(out, report, (*inputs_of(case, options | {"start": None}), *own))
     read = case_of(case, options)
     if start := Options.of(read.defaults, options).start_file:
         continues = (

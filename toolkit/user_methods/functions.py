@@ -1,5 +1,7 @@
 """Makes a method of a user's plain function."""
 
+import linecache
+import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -35,6 +37,27 @@ def method_of(heuristic: Heuristic) -> Method:
     return Method(getattr(heuristic, "__name__", type(heuristic).__name__), solve, heuristic.__doc__ or "")
 
 
+def where_and_why(error: BaseException, texts: Mapping[str, str] | None = None) -> str | None:
+    """Describe an error by the last line of the user's code on its way, if there is one.
+
+    That code is the ``texts`` by file, or else the file of the first function that is not Trunkline's.
+    """
+    frames = list(traceback.walk_tb(error.__traceback__))
+    if texts is None:
+        foreign = (f for f, _ in frames if not str(f.f_globals.get("__name__")).startswith("trunkline."))
+        own = [frame.f_code.co_filename for frame in foreign][:1]
+    steps = [
+        (f.f_code, line) for f, line in frames if f.f_code.co_filename in (own if texts is None else texts)
+    ]
+    if not steps:
+        return None
+    code, line = steps[-1]
+    file = code.co_filename
+    text = linecache.getline(file, line) if texts is None else texts[file].split("\n")[line - 1]
+    cause = f"{type(error).__name__}: {error}".removesuffix(": ")
+    return f"{file}, line {line}, in {code.co_name}: {cause}" + f"\n    {text.strip()}" * bool(text.strip())
+
+
 def _offer(problem: Problem, run: Run, routing: Any) -> None:
     if (decided := problem.decided(routing)) is not None:
         run.offer(decided)
@@ -48,4 +71,4 @@ def _offer(problem: Problem, run: Run, routing: Any) -> None:
     try:
         run.offer(solution_of(problem, routes))
     except InvalidSolutionError as error:
-        run.rejection = error
+        run.reject(error)

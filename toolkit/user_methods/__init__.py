@@ -1,0 +1,1 @@
+"""A user's own methods: a function, a function in a file, or a file of routes."""
