@@ -1,6 +1,8 @@
 """What the commands show: tables on standard output, progress and warnings on standard error."""
 
+import shutil
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -30,6 +32,18 @@ def print_table(rows: Sequence[Sequence[str]], left: int = 1) -> None:
         pads = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
         cells = [c + pad if i < left else pad + c for i, (c, pad) in enumerate(zip(row, pads, strict=True))]
         console.print(Text("  ".join(cells).rstrip(), style="bold" if number == 0 else ""))
+
+
+def print_text(text: str) -> None:
+    """Print sentences, broken between words on a terminal."""
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 10_000
+    print(
+        *(
+            textwrap.fill(line, width, break_long_words=False, break_on_hyphens=False)
+            for line in text.split("\n")
+        ),
+        sep="\n",
+    )
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -92,6 +92,7 @@ def _warn(finished: "Sweep", report: Path | None) -> None:
     from trunkline.cli import screen
 
     warnings = list(dict.fromkeys(warning for row in finished.rows for warning in row.warnings))
+    warnings += [f"CONTRADICTION: {text}" for text in finished.contradictions]
     warnings.sort(key=lambda warning: not warning.startswith("CONTRADICTION"))
     screen.warn(warnings[:_MOST_NOTES])
     if len(warnings) > _MOST_NOTES:
@@ -103,7 +104,8 @@ def _warn(finished: "Sweep", report: Path | None) -> None:
 def _print_sweep(finished: "Sweep") -> None:
     from trunkline.cli import screen
     from trunkline.sweeps.columns import run_label
-    from trunkline.sweeps.store import RESULTS, TABLE
+    from trunkline.sweeps.exports import EXPLANATION, summary_cells
+    from trunkline.sweeps.store import RESULTS, SUMMARY, TABLE
 
     print(finished.summary(), end="\n\n")
     header, *rows = finished.table()
@@ -115,4 +117,7 @@ def _print_sweep(finished: "Sweep") -> None:
         print(f"{run_label(row.case, row.method, row.settings, row.failure)} failed: {row.message}")
     if failed:
         print("The same command tries the failed runs again.")
+    if finished.compares_methods:
+        screen.print_table(summary_cells(finished.by_method()))
+        screen.print_text(f"\n{EXPLANATION} The table is in {finished.folder / SUMMARY}.csv, .md and .tex.")
     print(f"Every run is in {finished.folder / TABLE}, and its result in {finished.folder / RESULTS}.")

@@ -18,6 +18,7 @@ from trunkline.plots.problems.delay import plot_delay_growth, plot_queues
 from trunkline.plots.problems.design import plot_build, plot_costs, plot_materials
 from trunkline.plots.problems.multihour import plot_hourly_load, plot_hourly_total
 from trunkline.plots.problems.sequence import plot_blocking, plot_worst_pairs
+from trunkline.plots.profiles import plot_profile
 from trunkline.plots.progress import plot_progress
 from trunkline.plots.sweep import plot_sweep
 
@@ -35,6 +36,7 @@ __all__ = [
     "plot_materials",
     "plot_network",
     "plot_prices",
+    "plot_profile",
     "plot_progress",
     "plot_queues",
     "plot_spending",

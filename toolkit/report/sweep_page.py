@@ -18,6 +18,7 @@ from trunkline.report.charts import chart
 from trunkline.report.grid import grid_of
 from trunkline.report.page import Fact, Page, Section, sort_notes
 from trunkline.sweeps.columns import run_label
+from trunkline.sweeps.exports import EXPLANATION, summary_table
 from trunkline.sweeps.failures import Impact, verdict
 from trunkline.sweeps.table import Sweep
 
@@ -53,7 +54,7 @@ def sweep_page(sweep: Sweep, case: Case | None) -> Page:
         ],
         alarms=alarms,
         warnings=warnings,
-        sections=[*_failures(sweep, rankings, case), *_studies(sweep, names), _runs(sweep)],
+        sections=[*_failures(sweep, rankings, case), *_methods(sweep), *_studies(sweep, names), _runs(sweep)],
     )
 
 
@@ -62,6 +63,7 @@ def _notes(sweep: Sweep) -> Iterator[str]:
         yield f"the sweep was interrupted: {sweep.missing:,} runs are missing"
     for message, times in Counter(row.message for row in sweep.rows if row.status == "error").most_common():
         yield f"{times:,} of the runs failed: {message}"
+    yield from (f"CONTRADICTION: {text}" for text in sweep.contradictions)
     yield from (warning for row in sweep.rows for warning in row.warnings)
 
 
@@ -129,6 +131,22 @@ def _failures(sweep: Sweep, rankings: list[tuple[int, list[Impact]]], case: Case
     if len(rankings) > _MOST_RANKINGS:
         lead += f" The {_MOST_RANKINGS} worst of {len(rankings)} studies are drawn; the table holds them all."
     yield Section("Failures", lead, charts, grid_of(OutputTable(header, rows)))
+
+
+def _methods(sweep: Sweep) -> Iterator[Section]:
+    if not sweep.compares_methods:
+        return
+    methods = sweep.by_method()
+    captions = {
+        "objective": "The share of each method's runs that come within some distance of the best method's solution.",
+        "seconds": "The share that come within 0.01% of the best solution, in at most some multiple of the least time.",
+    }
+    charts = [
+        chart(f"Performance profile: {name}", caption, partial(plots.plot_profile, sweep, measure=measure))
+        for (measure, caption), name in zip(captions.items(), ("quality", "time"), strict=True)
+        if sum(method.runs_solved > 0 for method in methods) > 1
+    ]
+    yield Section("Summary by method", EXPLANATION, charts, grid_of(summary_table(methods)))
 
 
 def _studies(sweep: Sweep, names: list[str]) -> Iterator[Section]:

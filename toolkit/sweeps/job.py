@@ -13,6 +13,8 @@ from trunkline.core.result import Result
 from trunkline.preparation import methods_of, problem_of
 from trunkline.runner import execute
 from trunkline.starting import Start
+from trunkline.user_methods.route_files import RouteFile
+from trunkline.user_methods.scripts import Script
 from trunkline.version import __version__
 
 
@@ -21,7 +23,7 @@ class Job:
     """A method on a case, less the link ``failure`` if there is one.
 
     ``key`` changes with anything that the result depends on. ``threads`` is None where the user has left
-    the choice to the sweep. ``start`` has been read already, so no worker needs its file.
+    the choice to the sweep. ``start`` and a user's ``own`` method have been read, so no worker needs their files.
     """
 
     key: str
@@ -34,6 +36,7 @@ class Job:
     time_limit: float
     start: Start | None = None
     version: str = field(default_factory=lambda: __version__)
+    own: Script | RouteFile | None = None
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,7 @@ def perform(job: Job, threads: int) -> Result:
         raise SolverError(f"the sweep is run by Trunkline {job.version}, but this worker has {__version__}")
     options = {**job.options, "threads": threads}
     case = job.case if job.failure is None else job.case.without_link(job.failure)
-    (method,) = methods_of(job.problem, [job.method], options)
+    (method,) = methods_of(job.problem, [job.own.method if job.own else job.method], options)
     problem = problem_of(job.problem, case, options)
     result = execute(problem, method, start=job.start)
     details = dict(result.details)

@@ -20,6 +20,8 @@ from trunkline.core.case import Case
 from trunkline.core.options import VARIANTS, Options
 from trunkline.starting import Start
 from trunkline.sweeps import format_one
+from trunkline.user_methods.route_files import RouteFile
+from trunkline.user_methods.scripts import Script
 from trunkline.version import __version__
 
 #: A case's defaults count through the options that they fill in.
@@ -42,9 +44,9 @@ def used_by(problem: str, case: Case) -> Case:
     return replace(case, links=replace(case.links, setup_cost=blank, capacity_cost=blank), modules=None)
 
 
-def start_digest(start: Start) -> str:
-    """Digest what a start holds. It stands for the option ``start`` in a key."""
-    return _digest(start.content)
+def content_digest(read: Start | Script | RouteFile) -> str:
+    """Digest what a start or a user's method holds. In a key, that stands for its file."""
+    return _digest(read.content)
 
 
 def run_key(problem: str, case: str, method: Method, options: Options, failure: str | None) -> str:

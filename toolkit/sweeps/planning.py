@@ -5,6 +5,7 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +19,12 @@ from trunkline.data.reading import input_paths
 from trunkline.preparation import CaseLike, case_of, methods_of, problem_of
 from trunkline.starting import Start, start_of
 from trunkline.sweeps.axes import Vary, applied, axes_of, combinations
+from trunkline.sweeps.columns import setting_text
 from trunkline.sweeps.job import Job
-from trunkline.sweeps.keys import case_digest, run_key, start_digest, used_by
+from trunkline.sweeps.keys import case_digest, content_digest, run_key, used_by
+from trunkline.user_methods.files import filled_in, names_a_file, read_method
+from trunkline.user_methods.route_files import RouteFile
+from trunkline.user_methods.scripts import Script
 
 MOST_RUNS = 200_000
 
@@ -69,14 +74,16 @@ def plan_sweep(
     options: Mapping[str, Any],
 ) -> Plan:
     """List the runs by case, then settings, method and failure, or raise InputError."""
-    chosen = methods_of(problem, _method_names(methods), options)
+    # A user's file is read for each run, since its name may have blanks that the run fills in.
+    named = [Method(name, "", "") if names_a_file(name) else name for name in _method_names(methods)]
+    chosen, files = methods_of(problem, named, options), cache(_read_own)
     parameters = [*entry(problem).problem_class.parameters, *(p for m in chosen for p in m.parameters)]
     axes = axes_of({} if vary is None else vary, parameters, options)
     sources = _sources(cases)
     _check_size(len(sources) * len(chosen) * math.prod(len(axis.points) for axis in axes))
     grid = [(settings, applied(options, settings)) for settings in combinations(axes)]
     for _, given in grid:
-        methods_of(problem, [method.name for method in chosen], given)
+        methods_of(problem, chosen, given)
 
     variants: list[list[_Variant]] = []
     faults: list[str] = []
@@ -99,9 +106,13 @@ def plan_sweep(
             if file := Options.of(variant.case.defaults, variant.options).start_file:
                 inputs.append(Path(file))
             for method in chosen:
-                cells += [
-                    Cell(label, variant.settings, job) for job in _jobs(problem, variant, method, failures)
-                ]
+                users = None
+                if names_a_file(method.name):
+                    blanks = {name: setting_text(value) for name, value in variant.settings.items()}
+                    users = files(method.name, filled_in(method.name, {"case": variant.case.name, **blanks}))
+                    inputs += users[0].paths
+                jobs = _jobs(problem, variant, method, failures, users)
+                cells += [Cell(label, variant.settings, job) for job in jobs]
     varied = tuple(name for axis in axes for name in axis.names)
     return Plan(problem, varied, tuple(cells), tuple(dict.fromkeys(inputs)))
 
@@ -114,7 +125,9 @@ def _method_names(methods: str | Iterable[str] | None) -> list[str]:
     if not listed:
         raise InputError("name at least one method to sweep")
     if not all(isinstance(name, str) for name in listed):
-        raise InputError("a sweep takes methods by name; run your own function with solve or compare")
+        raise InputError(
+            "a sweep takes methods by name; put your function in a file, and give FILE.py:FUNCTION"
+        )
     return list(dict.fromkeys(listed))
 
 
@@ -153,7 +166,7 @@ def _variants(
         merged = problem_of(problem, case, options).options
         if (name := merged.to_dict()["start"]) not in starts:
             start = start_of(problem, merged)
-            starts[name] = start, start_digest(start) if start else None
+            starts[name] = start, content_digest(start) if start else None
         yield _Variant(case, digest, settings, options, *starts[name])
 
 
@@ -167,14 +180,26 @@ def _labels(sources: Sequence[CaseLike], variants: Sequence[Sequence[_Variant]])
     )
 
 
-def _jobs(problem: str, variant: _Variant, method: Method, failures: bool) -> Iterator[Job]:
+def _read_own(name: str, file: str) -> tuple[Script | RouteFile, str]:
+    own = read_method(name, file)
+    return own, content_digest(own)
+
+
+def _jobs(
+    problem: str,
+    variant: _Variant,
+    method: Method,
+    failures: bool,
+    own: tuple[Script | RouteFile, str] | None,
+) -> Iterator[Job]:
+    keyed = replace(method, name=f"{method.name} {own[1]}") if own else method
     merged = Options.of(variant.case.defaults, variant.options)
     declared = (*entry(problem).problem_class.parameters, *method.parameters)
     params = {p.name: p.parse(merged.params.get(p.name, p.default)) for p in declared}
     options = {**variant.options, "params": params}
     merged = replace(merged, params=params, start=variant.start_digest)
     for failure in (None, *(variant.case.links.ids if failures else ())):
-        key = run_key(problem, variant.digest, method, merged, failure)
+        key = run_key(problem, variant.digest, keyed, merged, failure)
         yield Job(
             key,
             problem,
@@ -185,4 +210,5 @@ def _jobs(problem: str, variant: _Variant, method: Method, failures: bool) -> It
             merged.threads,
             merged.time_limit,
             variant.start,
+            own=own[0] if own else None,
         )

@@ -61,7 +61,8 @@ def sweep(
     out
         The folder for ``sweep.csv`` and the results.
     methods
-        Names of methods; by default ``auto``.
+        Names of methods, ``"FILE.py:FUNCTION"`` or ``"ROUTES.csv"``; by default ``auto``. In a file's name, ``{case}``
+        and a varied name such as ``{seed}`` stand for each run's.
     vary
         Lists of values by the name of an option or a parameter. Names in a tuple vary together:
         ``{("message_length", "scale"): [(75, 300), (100, 400)], "seed": range(5)}``.
@@ -109,6 +110,7 @@ def carry_out(
         interrupted = True
     finally:
         finished = store.write_table(interrupted=interrupted)
+    store.write_summary(finished)
     return finished
 
 

@@ -13,6 +13,7 @@ from trunkline.core.runtime.atomic import check_destination, write_text
 from trunkline.core.tabular import OutputTable
 from trunkline.data.tables.tabular import write_csv_folder
 from trunkline.sweeps.columns import MEASURES
+from trunkline.sweeps.exports import as_latex, as_markdown, summary_cells, summary_table
 from trunkline.sweeps.job import Job, Outcome
 from trunkline.sweeps.planning import Plan
 from trunkline.sweeps.rows import SweepRow
@@ -20,6 +21,8 @@ from trunkline.sweeps.table import Sweep
 
 TABLE = "sweep.csv"
 RESULTS = "results"
+#: The summary by method, which is written with each of these suffixes.
+SUMMARY, _SUFFIXES = "methods", (".csv", ".md", ".tex")
 
 
 class Store:
@@ -31,7 +34,8 @@ class Store:
     def __init__(self, plan: Plan, folder: Path) -> None:
         check_destination(folder, folder=True)
         check_destination(folder / RESULTS, folder=True)
-        check_destination(folder / TABLE, plan.inputs)
+        for name in (TABLE, *(SUMMARY + suffix for suffix in _SUFFIXES)):
+            check_destination(folder / name, plan.inputs)
         self._plan, self._folder = plan, folder
         self._rows: dict[str, SweepRow] = {}
         self._reused = 0
@@ -82,6 +86,13 @@ class Store:
         )
         write_csv_folder({Path(TABLE).stem: tidy_table(sweep)}, self._folder)
         return sweep
+
+    def write_summary(self, sweep: Sweep) -> None:
+        """Write the summary by method for a spreadsheet, and for a paper."""
+        methods = sweep.by_method()
+        cells = summary_cells(methods)
+        texts = {f"{SUMMARY}.md": as_markdown(cells), f"{SUMMARY}.tex": as_latex(cells)}
+        write_csv_folder({SUMMARY: summary_table(methods)}, self._folder, texts=texts)
 
 
 def tidy_table(sweep: Sweep) -> OutputTable:

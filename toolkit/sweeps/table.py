@@ -12,7 +12,9 @@ from trunkline.catalogue import entry
 from trunkline.core.errors import InputError
 from trunkline.core.result import FORMAT, Result, plain
 from trunkline.core.runtime.console import for_printing
+from trunkline.sweeps.by_method import MethodSummary, standings, summaries
 from trunkline.sweeps.columns import failures_table, run_label, runs_table
+from trunkline.sweeps.exports import EXPLANATION, summary_cells
 from trunkline.sweeps.failures import Impact, rank_failures, verdict
 from trunkline.sweeps.rows import SweepRow
 
@@ -48,6 +50,27 @@ class Sweep:
         if all(row.failure is None for row in self.rows):
             return []
         return rank_failures(self.rows, entry(self.problem).problem_class.maximise)
+
+    def by_method(self) -> tuple[MethodSummary, ...]:
+        """Return how each method did over all the runs."""
+        return summaries(standings(self.problem, self.rows))
+
+    @property
+    def compares_methods(self) -> bool:
+        """Whether the summary by method tells more than the runs do: some method has several, with no link out."""
+        intact = Counter(row.method for row in self.rows if row.failure is None)
+        several = len(intact) > 1 or "seed" in self.varied or len({row.case for row in self.rows}) > 1
+        return several and max(intact.values(), default=0) > 1
+
+    @property
+    def contradictions(self) -> tuple[str, ...]:
+        """Every run whose solution another run proved impossible. There should be none."""
+        return tuple(
+            f"the solution of {run_label(s.row.case, s.row.method, s.row.settings, s.row.failure)} "
+            f"is impossible by the proof of {s.contradicted_by}"
+            for s in standings(self.problem, self.rows)
+            if s.contradicted_by
+        )
 
     @for_printing
     def summary(self) -> str:
@@ -91,6 +114,10 @@ class Sweep:
         rest = len(rows) - _MOST_ROWS_SHOWN
         notes = "".join(f"<p>{text}</p>" for text in verdicts)
         more = f"<p>{rest:,} more rows are in {escape(str(self.folder))}.</p>" if rest > 0 else ""
+        if self.compares_methods:
+            titles, *methods = summary_cells(self.by_method())
+            lines = "".join(_html_row("td", row) for row in methods)
+            notes += f"<table>{_html_row('th', titles)}{lines}</table><p>{EXPLANATION}</p>"
         return f"<p><b>{head}</b></p>{notes}<table>{_html_row('th', header)}{body}</table>{more}"
 
     def to_dict(self) -> dict[str, Any]:
@@ -110,6 +137,8 @@ class Sweep:
                 | {"effect": worst.effect}
                 for worst, *_ in rankings
             ],
+            "methods": list(map(asdict, self.by_method())),
+            "contradictions": list(self.contradictions),
             "rows": [plain(asdict(row)) | {"change": changes.get(id(row))} for row in self.rows],
         }
 
