@@ -20,10 +20,12 @@ if TYPE_CHECKING:
     from trunkline.core.case import Case
     from trunkline.core.errors import InputError, SolverError
     from trunkline.core.result import LinkLoad, Result, Route
+    from trunkline.data.formats.frames import from_pandas
     from trunkline.data.formats.graphs import from_networkx, to_networkx
     from trunkline.data.generators import generate
     from trunkline.data.reading import read
     from trunkline.data.writing import write_case
+    from trunkline.frames import to_pandas
     from trunkline.output import write_result
     from trunkline.overview import info
     from trunkline.report import write_report
@@ -47,6 +49,7 @@ __all__ = [
     "compare",
     "export",
     "from_networkx",
+    "from_pandas",
     "generate",
     "info",
     "methods",
@@ -58,6 +61,7 @@ __all__ = [
     "solve_model",
     "sweep",
     "to_networkx",
+    "to_pandas",
     "verify",
     "write_case",
     "write_report",
@@ -72,6 +76,8 @@ _HOMES = {
     "core.result": ("LinkLoad", "Result", "Route"),
     "data.generators": ("generate",),
     "data.formats.graphs": ("from_networkx", "to_networkx"),
+    "data.formats.frames": ("from_pandas",),
+    "frames": ("to_pandas",),
     "data.reading": ("read",),
     "data.writing": ("write_case",),
     "output": ("write_result",),

@@ -1,7 +1,8 @@
 """A result or a comparison as tidy tables, for a workbook or a folder of CSV files."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 from trunkline.catalogue import PROBLEMS
@@ -9,6 +10,7 @@ from trunkline.comparison import Comparison
 from trunkline.core import certificate
 from trunkline.core.result import Result
 from trunkline.core.tabular import OutputTable, Tabulator, cell_of, records_table
+from trunkline.data.checking.listed_paths import spell_path
 
 SUMMARY_COLUMNS = (
     "problem",
@@ -47,7 +49,7 @@ def routes_table(result: Result) -> OutputTable:
     rows = []
     for route in result.routes:
         seen[route.demand] += 1
-        rows.append([route.demand, seen[route.demand], route.flow, len(route.links), " ".join(route.links)])
+        rows.append([route.demand, seen[route.demand], route.flow, len(route.links), spell_path(route.links)])
     return OutputTable(["demand", "route", "flow", "hops", "links"], rows)
 
 
@@ -86,23 +88,28 @@ def table_names() -> list[str]:
     ]
 
 
-def tables_of(answer: Result | Comparison) -> dict[str, OutputTable]:
-    """Return the tables by name. Those of a comparison hold every method's rows, under a column ``method``."""
+def table_makers(answer: Result | Comparison) -> dict[str, Callable[[], OutputTable]]:
+    """Return what makes each table. Those of a comparison hold every method's rows, under a column ``method``."""
     if isinstance(answer, Result):
-        tables = {"summary": records_table([_summary(answer)])}
-        tables |= {name: build(answer) for name, build in _tabulators(answer.problem).items()}
-    else:
-        summaries = [
-            _summary(result)
-            | {"gap_to_best_bound": answer.gap_of(result), "lp_gap": answer.lp_gap_of(result)}
-            for result in answer.results
-        ]
-        tables = {
-            "summary": records_table(summaries),
-            "contradictions": OutputTable(["contradiction"], [[text] for text in answer.contradictions]),
-        }
-        for name, build in _tabulators(answer[0].problem).items():
-            tables[name] = _stacked((result.method, build(result)) for result in answer.results)
+        makers = {name: partial(build, answer) for name, build in _tabulators(answer.problem).items()}
+        return {"summary": lambda: records_table([_summary(answer)]), **makers}
+
+    def stacked(build: Tabulator) -> OutputTable:
+        return _stacked((result.method, build(result)) for result in answer.results)
+
+    gaps = [{"gap_to_best_bound": answer.gap_of(r), "lp_gap": answer.lp_gap_of(r)} for r in answer.results]
+    return {
+        "summary": lambda: records_table(
+            [_summary(r) | own for r, own in zip(answer.results, gaps, strict=True)]
+        ),
+        "contradictions": lambda: OutputTable(["contradiction"], [[text] for text in answer.contradictions]),
+        **{name: partial(stacked, build) for name, build in _tabulators(answer[0].problem).items()},
+    }
+
+
+def tables_of(answer: Result | Comparison) -> dict[str, OutputTable]:
+    """Return the tables by name, without the empty ones."""
+    tables = {name: make() for name, make in table_makers(answer).items()}
     return {name: table for name, table in tables.items() if table.rows or name in _ALWAYS}
 
 
