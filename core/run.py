@@ -2,6 +2,7 @@
 
 import math
 import threading
+from functools import cache
 from typing import Any, NamedTuple
 
 from trunkline.core.arrays import Floats
@@ -87,7 +88,9 @@ class Run:
 
     def phase(self, seconds: float) -> "Run":
         """Return a view of this run that ends sooner. What is reported to either, both hold."""
-        return _Phase(self, min(self.seconds, self.elapsed + seconds))
+        view: Run = object.__new__(_with_own_limit(type(self)))
+        view.__dict__, view.seconds = self.__dict__, min(self.seconds, self.elapsed + seconds)
+        return view
 
     @property
     def elapsed(self) -> float:
@@ -219,10 +222,7 @@ class Run:
             return self.solution, self.objective, self.bound
 
 
-class _Phase(Run):
-    """Shares all of another run's state, but for its time limit."""
-
-    __slots__ = ("seconds",)
-
-    def __init__(self, whole: Run, seconds: float) -> None:
-        self.__dict__, self.seconds = whole.__dict__, seconds
+@cache
+def _with_own_limit(kind: type) -> type[Run]:
+    """Return a subclass that keeps ``seconds`` in a slot, apart from the state that two objects of it can share."""
+    return type(kind.__name__, (kind,), {"__slots__": ("seconds",)})

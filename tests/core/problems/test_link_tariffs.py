@@ -45,14 +45,14 @@ def test_a_link_with_rows_of_its_own_takes_no_others(tmp_path):
     assert problem.prices.tolist() == [[np.inf, 21, np.inf], [5, np.inf, 6]]
     over_p = Solution(np.array([0]), problem.router().shortest(np.array([1.0, 2.0])).paths, problem.flow)
     assert problem.evaluate(over_p) == pytest.approx(1 / 5)
-    with pytest.raises(InvalidSolutionError, match="link p has capacity 20, which is not on sale"):
+    with pytest.raises(InvalidSolutionError, match="link p .a - b. has capacity 20, which is not on sale"):
         problem.evaluate(replace(over_p, capacity=np.array([20.0, 0.0])))
 
 
 def test_a_link_with_no_offer_cannot_be_built(tmp_path):
     case = read(tmp_path, "7,4,5,\n")
     problem = trunkline.problem("budget", case, budget=30)
-    assert problem.usable.tolist() == [False, True] and "links p cannot be built" in problem.notes[-1]
+    assert problem.usable.tolist() == [False, True] and "links p (a - b) cannot be built" in problem.notes[-1]
     # With its last row gone the tariff sells nothing: linear costs do not stand in.
     assert trunkline.solve("budget", case.without_link("7"), budget=99).status == "infeasible"
 
@@ -61,7 +61,7 @@ def test_faults_name_the_row_or_the_link(tmp_path):
     with pytest.raises(InputError, match=r"tariff.csv, row 3: link 'P' is unknown \(did you mean 'p'\?\)"):
         read(tmp_path, ",8,1,\nP,8,1,\n")
     case = read(tmp_path, "p,8,1,1\n7,8,1,1\n")
-    with pytest.raises(InputError, match="charges by length, but links 7 have none"):
+    with pytest.raises(InputError, match="charges by length, but links 7 .a - b. have none"):
         trunkline.problem("budget", case, budget=30)
     with pytest.raises(InputError, match="links that the case lacks: q"):
         trunkline.problem("budget", replace(case, tariff=replace(case.tariff, link=("p", "q"))), budget=30)
@@ -98,7 +98,7 @@ def test_the_search_and_its_bound_enclose_the_optimum(seed):
     run, search = Run(problem), TariffSearch(problem)
     for _ in range(40):
         search.move(run)
-    raise_bound(problem, run, run.sub(seconds=0.2))
+    raise_bound(problem, run.phase(0.2))
     assert run.rejection is None and 0.5 * run.objective < run.bound <= min(best, run.objective)
 
 
