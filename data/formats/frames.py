@@ -89,7 +89,17 @@ def _sheet(table: str, frame: Any) -> Sheet:
         and index.nlevels == 1
         and (not index.intersection(frame.columns).empty or index.dtype.kind == "O")
     )
-    if is_matrix or any(index.names):
+    if is_matrix and set(index) != set(header):  # as a pivot table is, where some nodes only send
+        pairs = (
+            (s, t, value)
+            for s, row in zip(index, rows, strict=True)
+            for t, value in zip(header, row, strict=True)
+        )
+        header, rows = (
+            ["source", "target", "value"],
+            [list(pair) for pair in pairs if _cell(pair[2]) not in ("", "0", 0)],
+        )
+    elif is_matrix or any(index.names):
         header = [*([""] if is_matrix else index.names), *header]
         labels = index.to_frame().itertuples(index=False, name=None)
         rows = [[*label, *row] for label, row in zip(labels, rows, strict=True)]

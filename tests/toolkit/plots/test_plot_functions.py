@@ -103,7 +103,7 @@ def test_cost_against_delay_keeps_the_undominated_designs(ax):
     "name", sorted(set(plots.__all__) - {"plot_network", "plot_blocking", "plot_failure_map", "plot_build"})
 )
 def test_a_plot_with_nothing_to_show_says_so(ax, name):
-    of_sweep = name in ("plot_sweep", "plot_failures")
+    of_sweep = name in ("plot_sweep", "plot_failures", "plot_profile")
     getattr(plots, name)(replace(scale_sweep(), rows=()) if of_sweep else failed(awkward()[0], "m"), ax=ax)
     assert len(ax.texts) == 1 and not ax.axison
 

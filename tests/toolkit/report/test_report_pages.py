@@ -103,7 +103,12 @@ def test_a_sweep_ranks_its_failures(page):
 
 
 def test_a_sweep_has_a_section_for_each_varied_name(page):
-    assert texts(page(scale_sweep(), None), "h2") == ["Against scale", "Against seed", "Runs"]
+    assert texts(page(scale_sweep(), None), "h2") == [
+        "Summary by method",
+        "Against scale",
+        "Against seed",
+        "Runs",
+    ]
     assert texts(page(replace(scale_sweep(), rows=()), None), "h1") == ["None of 0 runs has a solution."]
 
 
