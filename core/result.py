@@ -34,13 +34,36 @@ class Route:
 
 @dataclass(frozen=True)
 class LinkLoad:
-    """One channel. ``details`` holds the problem's own columns, such as ``price`` or ``modules``."""
+    """One channel. ``details`` holds the problem's own columns, such as ``price`` or ``modules``.
+
+    ``source`` and ``target`` are the nodes that it goes from and to. A result of the first release lacks them.
+    """
 
     id: str
     direction: str
     load: float
     capacity: float | None
     details: Mapping[str, Any] = field(default_factory=dict)
+    source: str | None = field(default=None, compare=False)
+    target: str | None = field(default=None, compare=False)
+
+    @property
+    def label(self) -> str:
+        """The link's id with the channel's ends."""
+        if self.source is None or self.target is None:
+            return self.id if self.direction == "both" else f"{self.id} ({self.direction})"
+        return link_label(self.id, self.source, self.target, directed=self.direction != "both")
+
+
+def link_label(link: str, source: str, target: str, *, directed: bool = False) -> str:
+    """Name a link so that it can be found on a map."""
+    return f"{link} ({source} {'to' if directed else '-'} {target})"
+
+
+def noteworthy(links: Iterable[LinkLoad], count: int) -> list[LinkLoad]:
+    """Return the channels to show first: those with the highest prices, and then the busiest."""
+    busiest = sorted(links, key=lambda link: (-round(link.details.get("utilisation") or 0, 4), -link.load))
+    return sorted(busiest, key=lambda link: -(link.details.get("price") or 0))[:count]
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -86,14 +109,23 @@ class Result:
         return f"<Result {self.summary()}>"
 
     def _repr_html_(self) -> str:
-        busiest = sorted(self.links, key=lambda link: -(link.details.get("utilisation") or 0))[:10]
-        rows = "".join(
-            f"<tr><td>{escape(link.id)}</td><td>{escape(link.direction)}</td><td>{show(link.load)}</td>"
-            f"<td>{show(link.capacity)}</td></tr>"
-            for link in busiest
+        links = noteworthy(self.links, 10)
+        own = [name for name in ("utilisation", "price") if links and name in links[0].details]
+        rows = [
+            [link.label, show(link.load), show(link.capacity)]
+            + [
+                show(link.details["price"]) if name == "price" else f"{link.details[name] or 0:.1%}"
+                for name in own
+            ]
+            for link in links
+        ]
+        body = "".join(f"<tr><td>{'<td>'.join(map(escape, row))}</tr>" for row in rows)
+        title = f"{len(links)} of {len(self.links):,} channels, the {'dearest and ' * ('price' in own)}busiest first"
+        header = f"<caption>{title}</caption><tr><th>{'<th>'.join(['link', 'load', 'capacity', *own])}</tr>"
+        notes = "".join(f"<p>Warning: {escape(warning)}</p>" for warning in self.warnings)
+        return f"<p><b>{escape(self.summary())}</b></p>{notes}" + f"<table>{header}{body}</table>" * bool(
+            rows
         )
-        header = "<caption>Busiest links</caption><tr><th>link<th>direction<th>load<th>capacity</tr>"
-        return f"<p><b>{escape(self.summary())}</b></p>" + (f"<table>{header}{rows}</table>" if rows else "")
 
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON document as plain Python values."""
@@ -102,6 +134,7 @@ class Result:
         own["routes"] = route_rows(self.routes)
         own["links"] = [
             {"id": c.id, "direction": c.direction, "load": c.load, "capacity": c.capacity, **c.details}
+            | ({} if c.source is None else {"source": c.source, "target": c.target})
             for c in self.links
         ]
         return {"format": FORMAT} | own | {name: v for name, v in self.details.items() if name not in own}
@@ -215,8 +248,12 @@ def route_from(row: Mapping[str, Any]) -> Route:
 
 def _link(row: Mapping[str, Any]) -> LinkLoad:
     details = {name: v for name, v in row.items() if name not in ("id", "direction", "load", "capacity")}
+    named = isinstance(row.get("source"), str) and isinstance(row.get("target"), str)
+    ends = (details.pop("source"), details.pop("target")) if named else ()
     capacity = None if row.get("capacity") is None else _number(row["capacity"], "capacity")
-    return LinkLoad(str(row["id"]), str(row["direction"]), _number(row["load"], "load"), capacity, details)
+    return LinkLoad(
+        str(row["id"]), str(row["direction"]), _number(row["load"], "load"), capacity, details, *ends
+    )
 
 
 def plain(value: Any) -> Any:

@@ -132,6 +132,7 @@ def _links(problem: Problem, columns: Mapping[str, Any]) -> tuple[LinkLoad, ...]
             load[c],
             capacity[c],
             {name: column[c] for name, column in values.items()},
+            *network.channel_ends(c),
         )
         for c, link in enumerate(network.channel_link)
     )

@@ -7,6 +7,7 @@ import numpy as np
 from trunkline.core.arrays import Index, Ints
 from trunkline.core.case import Links, Nodes
 from trunkline.core.errors import InputError, suggest
+from trunkline.core.result import link_label
 
 
 class Network:
@@ -73,6 +74,24 @@ class Network:
         link = self.channel_link[channel]
         suffix = f" ({self.channel_direction[channel]})" if self.kind[link] == "duplex" else ""
         return self.links.ids[link] + suffix
+
+    def channel_ends(self, channel: Index) -> tuple[str, str]:
+        """Return the nodes that a channel goes from and to; for a shared link, in the link's own order."""
+        link = self.channel_link[channel]
+        source, target = self.nodes.ids[self.links.source[link]], self.nodes.ids[self.links.target[link]]
+        return (target, source) if self.channel_direction[channel] == "backward" else (source, target)
+
+    def channel_label(self, channel: Index) -> str:
+        """Return the link's id with the channel's ends, for people."""
+        link = self.links.ids[self.channel_link[channel]]
+        return link_label(
+            link, *self.channel_ends(channel), directed=self.channel_direction[channel] != "both"
+        )
+
+    def link_label(self, link: Index) -> str:
+        """Return a link's id with its ends, for people."""
+        ends = self.channel_ends(self.forward_channel[link])
+        return link_label(self.links.ids[link], *ends, directed=self.kind[link] == "oneway")
 
     def walk(self, source: int, links: tuple[int, ...] | list[int]) -> list[int] | None:
         """Return the channels met on following links from ``source``, or None if they cannot be followed."""

@@ -333,7 +333,7 @@ class Problem(ABC):
         return length
 
     def _link_names(self, chosen: Bools) -> str:
-        return some(self.case.links.ids[link] for link in np.flatnonzero(chosen))
+        return some(map(self.network.link_label, np.flatnonzero(chosen)))
 
     def _note_unlisted_pairs(self) -> None:
         if self.all_paths or self.options.paths or not self.case.lists_paths:

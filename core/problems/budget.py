@@ -158,7 +158,7 @@ class Budget(Problem):
         load, capacity = self._design(solution)
         costs = self.costs_of(capacity)
         faults = checks.queue_faults(self, load, capacity) + [
-            f"link {self.network.channel_name(c)} has capacity {capacity[c]:.9g}, which is not on sale"
+            f"link {self.network.channel_label(c)} has capacity {capacity[c]:.9g}, which is not on sale"
             for c in np.flatnonzero(~np.isfinite(costs) | (capacity < 0))
         ]
         if not faults and costs.sum() > self.budget * (1 + 1e-12):

@@ -147,7 +147,7 @@ def overload_faults(
     limit = "on capacity" if problem.fullest == 1 or strict else "where --max-utilisation allows"
     fits = (load < capacity * FULL) | (load == 0) if strict else load <= capacity * (1 + tolerance)
     return [
-        f"link {problem.network.channel_name(c)} is overloaded: {load[c]:.9g} {limit} {capacity[c]:.9g}"
+        f"link {problem.network.channel_label(c)} is overloaded: {load[c]:.9g} {limit} {capacity[c]:.9g}"
         for c in np.flatnonzero(~fits)
     ]
 

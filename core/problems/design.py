@@ -236,9 +236,9 @@ class Design(Purchasing):
             "a part of a module": prices.by_link(counts != np.round(counts)) * whole,
             "more than one module": (prices.by_link(counts) > 1) * (self.purchase == "one"),
         }
-        ids = self.case.links.ids
+        label = self.network.link_label
         if faults := [
-            f"link {ids[at]} buys {what}" for what, by in rules.items() for at in np.flatnonzero(by)
+            f"link {label(at)} buys {what}" for what, by in rules.items() for at in np.flatnonzero(by)
         ]:
             raise InvalidSolutionError(*faults)
 

@@ -169,7 +169,7 @@ def test_a_sequence_keeps_its_order():
     ("case", "options", "cause"),
     [
         (TWO_WAYS.without_link("L2"), {}, "the case has no link 'L2'"),
-        (TWO_WAYS, {"scale": 2.6}, "link L3 is overloaded"),
+        (TWO_WAYS, {"scale": 2.6}, "link L3 (c - b) is overloaded"),
         (TWO_WAYS, {"max_hops": 1}, "more hops than its limit"),
         (
             replace(TWO_WAYS, demands=Demands.of([0, 2, 0], [1, 1, 2], [4, 1, 1])),

@@ -26,6 +26,15 @@ SUMMARY_COLUMNS = (
 _ALWAYS = ("links", "routes")
 
 
+def links_with_ends(result: Result) -> OutputTable:
+    """Return the ``links_table``, and then the ends of each channel if the result holds them."""
+    table = links_table(result)
+    if not result.links or result.links[0].source is None:
+        return table
+    rows = [[*row, link.source, link.target] for row, link in zip(table.rows, result.links, strict=True)]
+    return OutputTable([*table.header, "source", "target"], rows)
+
+
 def links_table(result: Result) -> OutputTable:
     """Return a row a channel. A column of objects, such as loads by hour, needs a table of its own."""
     cells = (cell for link in result.links for cell in link.details.items())
@@ -70,7 +79,7 @@ def _problem_tables(problem: str) -> Mapping[str, Tabulator]:
 def _tabulators(problem: str) -> dict[str, Tabulator]:
     """Every table but the summary. One named after a field of the result takes that field out of the summary."""
     return {
-        "links": links_table,
+        "links": links_with_ends,
         "routes": routes_table,
         **_problem_tables(problem),
         "history": lambda result: records_table(result.history),

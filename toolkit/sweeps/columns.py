@@ -17,7 +17,7 @@ def runs_table(rows: Sequence[SweepRow], varied: Sequence[str]) -> list[list[str
     table = [[*["case"] * cases, *varied, "method", *["link out"] * failures, *MEASURES]]
     for row in rows:
         settings = [setting_text(row.settings[name]) for name in varied]
-        failure = [row.failure or "–"] * failures
+        failure = [row.failure_label or row.failure or "–"] * failures
         table.append([*[row.case] * cases, *settings, row.method, *failure, row.status, *_figures(row)])
     return table
 
@@ -27,7 +27,7 @@ def failures_table(ranking: Sequence[Impact]) -> list[list[str]]:
     table = [["link out", "effect", *MEASURES]]
     if intact := ranking[0].intact:
         table.append(["–", "intact", intact.status, *_figures(intact)])
-    return table + [[str(i.row.failure), i.effect, i.row.status, *_figures(i.row)] for i in ranking]
+    return table + [[i.link, i.effect, i.row.status, *_figures(i.row)] for i in ranking]
 
 
 def run_label(case: str, method: str, settings: Mapping[str, Any], failure: str | None = None) -> str:

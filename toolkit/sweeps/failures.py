@@ -21,6 +21,11 @@ class Impact:
     maximise: bool
 
     @property
+    def link(self) -> str:
+        """The link that is out, with its ends if they are known."""
+        return str(self.row.failure_label or self.row.failure)
+
+    @property
     def cut_off(self) -> int:
         """How many more demands have no allowed path."""
         before = self.intact.figures.get("cut_off", 0) if self.intact else 0
@@ -88,12 +93,12 @@ def verdict(ranking: list[Impact]) -> str:
     if worst.row.status == "error":
         return "Every run with a link out failed."
     if worst.row.status == "unknown" and not worst.cut_off:
-        return f"Losing {worst.row.failure} may hurt most: {worst.effect}."
+        return f"Losing {worst.link} may hurt most: {worst.effect}."
     if all(impact.effect == "no change" for impact in ranking):
         return "No failure changes the answer."
     equals = sum(impact.severity == worst.severity for impact in ranking[1:])
     tie = f" {equals} more {'is' if equals == 1 else 'are'} as bad." if equals else ""
-    return f"Losing {worst.row.failure} hurts most: {worst.effect}.{tie}"
+    return f"Losing {worst.link} hurts most: {worst.effect}.{tie}"
 
 
 def _shortfall(row: SweepRow) -> str:

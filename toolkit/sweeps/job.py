@@ -9,7 +9,7 @@ import numpy as np
 from trunkline.core.case import Case
 from trunkline.core.errors import SolverError
 from trunkline.core.problems.base import Problem
-from trunkline.core.result import Result
+from trunkline.core.result import Result, link_label
 from trunkline.preparation import methods_of, problem_of
 from trunkline.runner import execute
 from trunkline.starting import Start
@@ -37,6 +37,15 @@ class Job:
     start: Start | None = None
     version: str = field(default_factory=lambda: __version__)
     own: Script | RouteFile | None = None
+
+    @property
+    def failure_label(self) -> str | None:
+        """The link taken out, with its ends."""
+        if self.failure is None:
+            return None
+        links, nodes, at = self.case.links, self.case.nodes.ids, self.case.links.ids.index(self.failure)
+        ends = nodes[links.source[at]], nodes[links.target[at]]
+        return link_label(self.failure, *ends, directed=links.kind[at] == "oneway")
 
 
 @dataclass(frozen=True)

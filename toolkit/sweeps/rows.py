@@ -27,3 +27,5 @@ class SweepRow:
     file: str | None = None
     figures: Mapping[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    #: The link taken out, with its ends.
+    failure_label: str | None = None

@@ -56,6 +56,7 @@ class Store:
     def record(self, job: Job, outcome: Outcome) -> None:
         """Keep a job's result, or note its failure."""
         row = SweepRow(job.case.name, job.method, {}, job.failure, "error", message=outcome.error)
+        row = replace(row, failure_label=job.failure_label)
         if outcome.text is not None:
             result = _without_routes(json.loads(outcome.text))
             if result.interrupted:
@@ -157,4 +158,5 @@ def _row(job: Job, result: Result) -> SweepRow:
         file=_file(job),
         figures=figures,
         warnings=result.warnings,
+        failure_label=job.failure_label,
     )

@@ -47,7 +47,9 @@ def _link_faults(problem: Problem, result: Result, description: Description) -> 
     columns, faults = plain({"capacity": description.capacity, **description.links}), []
     slack = TOLERANCE * float(problem.flow.min())
     for link, c in zip(result.links, problem.channels_of(result), strict=True):
-        name, load = problem.network.channel_name(c), description.load[c]
+        name, load = problem.network.channel_label(c), description.load[c]
+        if link.source is not None and (link.source, link.target) != problem.network.channel_ends(c):
+            faults.append(f"wrong ends: link {name} does not go from {link.source} to {link.target}")
         if differ(link.load, load, slack):
             faults.append(f"wrong load: link {name} carries {show(load)}, not {link.load}")
         faults += field_faults(

@@ -130,7 +130,7 @@ class Congestion(Hourly):
 
     def _check_settings(self, solution: Solution) -> None:
         if self.routing == "weights" and isinstance(solution, Weighted):
-            metric, name = solution.metric, self.network.channel_name
+            metric, name = solution.metric, self.network.channel_label
             wrong = np.flatnonzero(
                 ~((metric >= 1) & (metric <= HIGHEST_METRIC) & (metric == np.round(metric)))
             )

@@ -23,6 +23,7 @@ class Failures:
     names: tuple[str, ...]
     links: tuple[tuple[int, ...], ...]
     closed: Bools
+    link_labels: tuple[str, ...]
 
     @classmethod
     def of(cls, network: Network) -> Self:
@@ -37,14 +38,16 @@ class Failures:
         failed = np.zeros((len(named), len(network.links)), bool)
         for row, own in zip(failed, named, strict=True):
             row[list(own)] = True
-        return cls(tuple(named.values()), tuple(named), np.ascontiguousarray(failed[:, network.channel_link]))
+        closed, labels = failed[:, network.channel_link], map(network.link_label, range(len(network.links)))
+        return cls(tuple(named.values()), tuple(named), np.ascontiguousarray(closed), tuple(labels))
 
     def __len__(self) -> int:
         return len(self.names)
 
     def title(self, failure: int) -> str:
         """Return a failure's name as it stands in a sentence."""
-        return f"link {self.names[failure]}" if len(self.links[failure]) == 1 else self.names[failure]
+        links = self.links[failure]
+        return f"link {self.link_labels[links[0]]}" if len(links) == 1 else self.names[failure]
 
     def cuts(self, paths: Paths) -> Bools:
         """Return failures × paths, true where the failure cuts the path."""

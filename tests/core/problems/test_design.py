@@ -37,8 +37,12 @@ def solved(case, routes, **options):
     ("case", "options", "message"),
     [
         (triangle(modules=None), {}, "no link has capacity or anything to buy"),
-        (triangle(module_cost=[1, NAN, NAN]), {}, "links L1 have a module cost but no module size"),
-        (triangle(modules=Modules.of([1], cost_per_length=[1]), length=[1, NAN, 1]), {}, "L2 have no length"),
+        (triangle(module_cost=[1, NAN, NAN]), {}, "links L1 .* have a module cost but no module size"),
+        (
+            triangle(modules=Modules.of([1], cost_per_length=[1]), length=[1, NAN, 1]),
+            {},
+            "L2 .* have no length",
+        ),
         (triangle(modules=Modules.of([1], link=["L9"])), {}, "unknown links: L9"),
         (triangle(modules=Modules.of([1e-15])), {}, "too small to count"),
         (triangle(), {"routing": "singel"}, "--routing must be"),
@@ -61,7 +65,7 @@ def test_refusals(case, options, message):
         (
             triangle(modules=Modules.of([1], link=["L1"])),
             {},
-            "links L2, L3 have no capacity and nothing to buy",
+            "links L2 (a - c), L3 (c - b) have no capacity and nothing to buy",
         ),
         (triangle(2.5), {"routing": "whole"}, "demands D1 are rounded up"),
         (triangle(), {"module": 3}, "--module is not used"),
@@ -114,7 +118,7 @@ def test_routing_is_paid_on_the_peak(kind, hours, peak):
     [
         ({"routing": "single"}, routed(4, 3), "may take only one"),
         ({"routing": "whole"}, routed(3.5, 3.5), "3.5 circuits"),
-        ({"purchase": "one"}, routed(7), "L1 is overloaded"),
+        ({"purchase": "one"}, routed(7), "L1 (a - b) is overloaded"),
     ],
 )
 def test_a_routing_against_the_rules_is_turned_down(options, routes, fault):

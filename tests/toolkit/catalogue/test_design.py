@@ -128,7 +128,7 @@ def test_round_says_when_its_routing_does_not_fit():
     case = Case(Nodes.of("ab"), links, Demands.of([0, 0], [1, 1], [3, 3]))
     by = trunkline.compare("design", case, ["round", "exact"], routing="single", purchase="one")
     assert (by["round"].status, by["round"].bound) == ("unknown", pytest.approx(1.4))
-    assert "does not fit" in by["round"].message and "L1 is overloaded" in by["round"].message
+    assert "does not fit" in by["round"].message and "L1 (a - b) is overloaded" in by["round"].message
     assert by["exact"].objective == 3
 
 

@@ -43,7 +43,7 @@ def test_failures_agree_with_single_solves_and_can_be_verified(tmp_path):
         assert sweep.result(row).details.get("failed_link") == row.failure
         assert trunkline.verify("trunk", case, tmp_path / line["file"]) == []
     assert float(table(tmp_path)[3]["change"]) == pytest.approx(1750 / 1685 - 1)
-    assert "Losing L9 hurts most" in sweep.summary()
+    assert "Losing L9 (Frankfurt - Munich) hurts most" in sweep.summary()
 
 
 @pytest.mark.parametrize(("problem", "method"), [("trunk", "auto"), ("sequence", "rso")])
@@ -105,7 +105,7 @@ def test_the_command_names_the_worst_failure_and_writes_a_report(tmp_path):
     )
     done = command(*arguments.split(), cwd=tmp_path)
     assert done.returncode == 0, done.stderr
-    assert "Losing L4 hurts most: objective +22.75%." in done.stdout
+    assert "Losing L4 (Berlin - Leipzig) hurts most: objective +22.75%." in done.stdout
     assert "L4" in (tmp_path / "out/a.html").read_text("utf-8")
 
 

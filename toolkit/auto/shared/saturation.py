@@ -84,7 +84,7 @@ def _blocking(problem: Trunk | Delay, price: Floats) -> np.ndarray:
 
 
 def _message(problem: Trunk | Delay, found: Saturation) -> str:
-    links = some(map(problem.network.channel_name, _blocking(problem, found.price)), 12)
+    links = some(map(problem.network.channel_label, _blocking(problem, found.price)), 12)
     exact = found.width <= _CLOSE
     if found.high > 1 - _MARGIN:
         return (

@@ -62,13 +62,16 @@ def test_loads_are_those_of_the_worst_failure(protection):
 @pytest.mark.parametrize(
     ("change", "fault"),
     [
-        (lambda d: d.pop("failures"), "when link L2 fails, demand D2 (b to c) needs other routes for 1"),
+        (
+            lambda d: d.pop("failures"),
+            "when link L2 (b - c) fails, demand D2 (b to c) needs other routes for 1",
+        ),
         (lambda d: d["failures"].pop(), "when risk duct fails, demand D1"),
         (lambda d: failure(d, "risk duct")["routes"][0].update(links=["L1", "L2"]), "crosses a failed link"),
         (lambda d: failure(d, "L5")["routes"][0].update(flow=1.5), "but they carry 1.5"),
         (
             lambda d: failure(d, "L5")["routes"][0].update(links=["L1"]),
-            "when link L5 fails, a path of demand D1",
+            "when link L5 (a - c) fails, a path of demand D1",
         ),
         (
             lambda d: failure(d, "L5")["routes"][0].update(flow="2"),
@@ -79,7 +82,7 @@ def test_loads_are_those_of_the_worst_failure(protection):
         (lambda d: d.update(failures=3), "failures must be a list"),
         (
             lambda d: d["purchases"][1].update(count=2),
-            "when link L5 fails, link L2 is overloaded: 3 on capacity 2",
+            "when link L5 (a - c) fails, link L2 (b - c) is overloaded: 3 on capacity 2",
         ),
         (lambda d: d["links"][0].update(sized_by="L2"), "wrong sized_by of link L1"),
     ],
@@ -111,7 +114,7 @@ def test_the_routing_rule_binds_in_a_failure(routing, fault):
         (lambda d: d["backups"].pop(), "demand D2 (b to c) has no backup"),
         (lambda d: d["backups"].append(d["backups"][0]), "has 2 backups"),
         (lambda d: d["backups"][0].update(links=["L1", "L2"]), "risk duct cuts both paths of demand D1"),
-        (lambda d: d["backups"][0].update(links=["L5"]), "link L5 cuts both paths"),
+        (lambda d: d["backups"][0].update(links=["L5"]), "link L5 (a - c) cuts both paths"),
         (lambda d: d["backups"][0].update(flow=1), "does not carry its 2"),
     ],
 )
