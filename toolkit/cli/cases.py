@@ -1,6 +1,7 @@
 """The commands that look at cases and make them, and the list of methods."""
 
 import json
+import shlex
 import textwrap
 from dataclasses import replace
 from pathlib import Path
@@ -121,6 +122,9 @@ def _write(case: "Case", out: Path) -> int:
 
     write_case(case, out)
     print(f"Wrote {out}: {len(case.nodes)} nodes, {len(case.links)} links, {len(case.demands)} demands.")
+    print(
+        f"Next: trunkline info {shlex.quote(str(out))} shows what it holds, and trunkline methods what can be solved."
+    )
     return 0
 
 

@@ -10,9 +10,11 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from trunkline.cli.advice import next_steps
 from trunkline.comparison import Comparison
 from trunkline.core.case import Case
-from trunkline.core.result import Result, percent, show
+from trunkline.core.graph.network import Network
+from trunkline.core.result import Result, link_label, noteworthy, percent, show
 from trunkline.core.run import Run
 from trunkline.core.runtime.clock import CLOCK
 from trunkline.core.runtime.console import printable
@@ -87,13 +89,15 @@ def live_progress() -> Iterator[Watcher]:
 
 def print_result(result: Result, case: Case) -> None:
     """Print the answer, its protection, the problem's own figures, what it buys or changes and the busiest links."""
-    print(result.summary())
+    print_text(result.summary())
     if protection := protection_in_words(result):
-        print(printable(protection))
+        print_text(printable(protection))
     figures = {name: value for name, value in result.details.items() if isinstance(value, int | float | str)}
     if (before := figures.pop("peak_before", None)) is not None:
         proof = "" if result.bound is None else f", bound {result.bound:.2%}"
         print(f"Peak utilisation: {before:.2%} before, {result.objective:.2%} after{proof}.")
+    if (pair := figures.get("worst_pair")) and pair in case.demands.ids:
+        figures["worst_pair"] = demand_label(case, str(pair))
     if figures and result.status != "infeasible":
         print(", ".join(f"{name.replace('_', ' ')} {_cell(name, value)}" for name, value in figures.items()))
     if not result.links:
@@ -102,24 +106,36 @@ def print_result(result: Result, case: Case) -> None:
         _print_bill(result)
     if changes_in_words(result):
         _print_changes(result, case)
-    busiest = sorted(
-        result.links, key=lambda link: (-round(link.details.get("utilisation") or 0, 6), -link.load)
-    )
-    columns = [name for name, value in busiest[0].details.items() if not isinstance(value, dict | list)]
-    rows = [["link", "direction", "load", "capacity", *(name.replace("_", " ") for name in columns)]]
-    rows += [
-        [link.id, link.direction, _cell("", link.load), _cell("", link.capacity)]
-        + [_cell(name, link.details[name]) for name in columns]
-        for link in busiest[:_BUSIEST]
-    ]
+    _print_links(result, case)
+
+
+def _print_links(result: Result, case: Case) -> None:
+    """Print the channels with the highest prices, and then the busiest."""
+    links, network = noteworthy(result.links, _BUSIEST), Network(case.nodes, case.links)
+    columns = [name for name, value in links[0].details.items() if not isinstance(value, dict | list)]
+    rows = [["link", "load", "capacity", *(name.replace("_", " ") for name in columns)]]
+    for link in links:
+        own = dict(link.details)
+        if own.get("sized_by") in network.link_position:
+            own["sized_by"] = network.link_label(network.link_position[own["sized_by"]])
+        rows.append(
+            [link.label, _cell("", link.load), _cell("", link.capacity), *(_cell(n, own[n]) for n in columns)]
+        )
     print()
-    print_table(rows, left=2)
+    print_table(rows)
     if meaning := load_in_words(result):
         sized = " 'sized by' names the worst, if any adds load." * ("sized_by" in columns)
-        print(f"\n{meaning}{sized}")
-    shown = f"The {_BUSIEST} busiest of {len(busiest)} channels. " if len(busiest) > _BUSIEST else ""
+        print_text(f"\n{meaning}{sized}")
+    which = "dearest and busiest" if links[0].details.get("price") else "busiest"
+    shown = f"The {_BUSIEST} {which} of {len(result.links):,} channels. " * (len(result.links) > _BUSIEST)
     rest = f"all {len(result.routes):,} routes" if result.routes else "every row"
-    print(f"\n{shown}--out, --json or --report give {rest}.")
+    print_text(f"\n{shown}--out, --json or --report give {rest}.")
+
+
+def print_next_steps(answer: Result | Comparison) -> None:
+    """Close with what to try next."""
+    if steps := next_steps(answer):
+        print_text(f"\nNext: {' '.join(steps)}")
 
 
 def _print_changes(result: Result, case: Case) -> None:
@@ -149,6 +165,12 @@ def _print_bill(result: Result) -> None:
     print(f"\nLinks to build: {len(bought) - extended} new, {extended} extended.")
 
 
+def demand_label(case: Case, demand: str) -> str:
+    """Return a demand's id with its ends."""
+    at, demands, nodes = case.demands.ids.index(demand), case.demands, case.nodes.ids
+    return link_label(demand, nodes[demands.source[at]], nodes[demands.target[at]], directed=True)
+
+
 def _cell(name: str, value: object) -> str:
     if value is None or isinstance(value, str | bool):
         return "–" if value is None else str(value)
@@ -160,10 +182,10 @@ def _cell(name: str, value: object) -> str:
 
 def print_comparison(comparison: Comparison) -> None:
     """Print a row a method, and why a method has nothing to show."""
-    print(comparison.summary(), end="\n\n")
+    print_text(comparison.summary() + "\n")
     print_table(comparison.table(), left=2)
     if note := comparison.lp_note():
         print(f"\n{note}")
     for result in comparison.results:
         if result.status == "unknown":
-            print(f"{result.method}: {result.message}")
+            print_text(f"{result.method}: {result.message}")

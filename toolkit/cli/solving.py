@@ -59,6 +59,8 @@ def solve(
         sys.stdout.writelines(json_text(result)) if as_json else screen.print_result(result, read)
     if unwritten:
         return fail(unwritten)
+    if not as_json:
+        _close(result, out, report)
     return 0 if result.status in _ANSWERS else 1
 
 
@@ -89,8 +91,18 @@ def compare(
             print(f"CONTRADICTION: {contradiction}. One of the two is wrong.", file=sys.stderr)
     if unwritten:
         return fail(unwritten)
+    if not as_json:
+        _close(comparison, out, report)
     answered = any(result.status in _ANSWERS for result in comparison.results)
     return 0 if answered and not comparison.contradictions else 1
+
+
+def _close(answer: "Result | Comparison", *written: Path | None) -> None:
+    from trunkline.cli import screen
+
+    if any(written):
+        screen.print_text(f"Wrote {' and '.join(str(path) for path in written if path)}.")
+    screen.print_next_steps(answer)
 
 
 def _read(

@@ -1,5 +1,6 @@
 """How a protected design is shown, against figures worked out by hand on a ring."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -123,4 +124,4 @@ def test_the_terminal_names_the_protection_and_what_sizes_a_link(capsys):
     print_result(*protected("shared"))
     lines = capsys.readouterr().out.splitlines()
     assert lines[1].startswith("Protection is shared") and any(line.endswith("sized by") for line in lines)
-    assert next(line for line in lines if line.startswith("AB")).split()[-2:] == ["3", "CD"]
+    assert re.search(r" 3 +CD \(.* - .*\)$", next(line for line in lines if line.startswith("AB")))
