@@ -3,7 +3,7 @@
 import math
 import threading
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from trunkline.core.arrays import Floats
 from trunkline.core.errors import InvalidSolutionError
@@ -88,7 +88,7 @@ class Run:
 
     def phase(self, seconds: float) -> "Run":
         """Return a view of this run that ends sooner. What is reported to either, both hold."""
-        view: Run = object.__new__(_with_own_limit(type(self)))
+        view: Run = object.__new__(_with_own_limit(cast(Any, type(self))))
         view.__dict__, view.seconds = self.__dict__, min(self.seconds, self.elapsed + seconds)
         return view
 

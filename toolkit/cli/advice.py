@@ -35,11 +35,12 @@ def _steps(result: Result, gap: float | None, *, compared: bool) -> Iterator[str
     if gap is None:
         yield f"To see how far this is from the best, run compare with --methods {result.method},auto."
     elif gap > max(options.get("gap") or 0.0, 1e-3):
-        more = "a longer --time-limit" if out_of_time or result.method == "auto" else "--method auto"
-        yield f"Nothing is more than {percent(gap)} better than this; {more} may narrow that."
+        if out_of_time or result.method != "auto":
+            more = "a longer --time-limit" if out_of_time else "--method auto"
+            yield f"The best possible is within {percent(gap)} of this; {more} may narrow that."
     yield from _upgrades(result)
     if "worst_pair" in result.details:
-        yield "The blocking is a prediction: write it with --out, and check it with trunkline simulate."
+        yield "The blocking is a prediction: trunkline simulate checks it, from the JSON that --out writes."
     elif "peak_before" in result.details and options.get("routing") == "split":
         yield "For settings that routers can follow, use --routing weights or --routing segments."
     elif result.details.get("changes") or result.details.get("segments"):

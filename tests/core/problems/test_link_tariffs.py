@@ -45,7 +45,7 @@ def test_a_link_with_rows_of_its_own_takes_no_others(tmp_path):
     assert problem.prices.tolist() == [[np.inf, 21, np.inf], [5, np.inf, 6]]
     over_p = Solution(np.array([0]), problem.router().shortest(np.array([1.0, 2.0])).paths, problem.flow)
     assert problem.evaluate(over_p) == pytest.approx(1 / 5)
-    with pytest.raises(InvalidSolutionError, match="link p .a - b. has capacity 20, which is not on sale"):
+    with pytest.raises(InvalidSolutionError, match=r"link p .a - b. has capacity 20, which is not on sale"):
         problem.evaluate(replace(over_p, capacity=np.array([20.0, 0.0])))
 
 
@@ -61,7 +61,7 @@ def test_faults_name_the_row_or_the_link(tmp_path):
     with pytest.raises(InputError, match=r"tariff.csv, row 3: link 'P' is unknown \(did you mean 'p'\?\)"):
         read(tmp_path, ",8,1,\nP,8,1,\n")
     case = read(tmp_path, "p,8,1,1\n7,8,1,1\n")
-    with pytest.raises(InputError, match="charges by length, but links 7 .a - b. have none"):
+    with pytest.raises(InputError, match=r"charges by length, but links 7 .a - b. have none"):
         trunkline.problem("budget", case, budget=30)
     with pytest.raises(InputError, match="links that the case lacks: q"):
         trunkline.problem("budget", replace(case, tariff=replace(case.tariff, link=("p", "q"))), budget=30)
