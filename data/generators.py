@@ -21,7 +21,7 @@ def generate(kind: str, *, seed: int = 0, **parameters: Any) -> Case:
         ``mesh`` for ``sequence``, ``backbone`` for ``trunk``, ``delay``, ``single-path`` and ``budget``,
         ``multihour`` or ``design``.
     **parameters
-        ``nodes``, and the others that ``docs/command-line.md`` lists for the kind.
+        ``nodes``, and the others that ``docs/guide/command-line.md`` lists for the kind.
 
     Examples
     --------

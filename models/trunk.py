@@ -73,6 +73,6 @@ def build(problem: Trunk) -> TrunkProgram:
 
     References
     ----------
-    Equations (2.1)–(2.3) of the paper on physical trunk routing; see ``docs/trunk.md``.
+    Equations (2.1)–(2.3) of the paper on physical trunk routing; see ``docs/problems/trunk.md``.
     """
     return TrunkBySource(problem) if problem.all_paths else TrunkPaths(problem)

@@ -18,7 +18,7 @@ from trunkline.cli.options import spread_demands
 matplotlib.use("agg")
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -62,5 +62,5 @@ def test_links_between_pages_lead_somewhere(page):
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_each_problem_page_names_all_its_methods(problem):
-    page = (ROOT / "docs" / f"{problem}.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "problems" / f"{problem}.md").read_text(encoding="utf-8")
     assert [method.name for method in trunkline.methods(problem) if f"`{method.name}`" not in page] == []

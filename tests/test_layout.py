@@ -1,4 +1,4 @@
-"""The rules of docs/architecture.md."""
+"""The rules of docs/development/architecture.md."""
 
 import ast
 import re
@@ -134,7 +134,7 @@ def test_the_wheel_holds_every_file_and_runs_from_elsewhere(tmp_path):
 
 
 def test_every_public_name_exists_and_is_documented():
-    manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "guide" / "python.md").read_text(encoding="utf-8")
     for name in trunkline.__all__:
         assert getattr(trunkline, name).__doc__
         assert f"`{name}" in manual

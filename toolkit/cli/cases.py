@@ -103,7 +103,7 @@ def generate(
     nodes: Annotated[int | None, typer.Option(metavar="N", help="The number of nodes.")] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Random seed.")] = 0,
     param: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=VALUE", help="See docs/command-line.md.")
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="See docs/guide/command-line.md.")
     ] = None,
 ) -> int:
     """Make a seeded random case."""
