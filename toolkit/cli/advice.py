@@ -34,10 +34,9 @@ def _steps(result: Result, gap: float | None, *, compared: bool) -> Iterator[str
         return
     if gap is None:
         yield f"To see how far this is from the best, run compare with --methods {result.method},auto."
-    elif gap > max(options.get("gap") or 0.0, 1e-3):
-        if out_of_time or result.method != "auto":
-            more = "a longer --time-limit" if out_of_time else "--method auto"
-            yield f"The best possible is within {percent(gap)} of this; {more} may narrow that."
+    elif gap > max(options.get("gap") or 0.0, 1e-3) and (out_of_time or result.method != "auto"):
+        more = "a longer --time-limit" if out_of_time else "--method auto"
+        yield f"The best possible is within {percent(gap)} of this; {more} may narrow that."
     yield from _upgrades(result)
     if "worst_pair" in result.details:
         yield "The blocking is a prediction: trunkline simulate checks it, from the JSON that --out writes."

@@ -146,7 +146,9 @@ def _methods(sweep: Sweep) -> Iterator[Section]:
         for (measure, caption), name in zip(captions.items(), ("quality", "time"), strict=True)
         if sum(method.runs_solved > 0 for method in methods) > 1
     ]
-    yield Section("Summary by method", EXPLANATION, charts, grid_of(summary_table(methods)))
+    table = summary_table(methods)
+    header = [name.replace("lp_", "LP ") for name in table.header]
+    yield Section("Summary by method", EXPLANATION, charts, grid_of(OutputTable(header, table.rows)))
 
 
 def _studies(sweep: Sweep, names: list[str]) -> Iterator[Section]:
