@@ -7,7 +7,9 @@ from importlib import import_module
 from pathlib import Path
 
 import matplotlib
+import nbformat
 import pytest
+from nbclient import NotebookClient
 from typer.testing import CliRunner
 
 import trunkline
@@ -52,6 +54,20 @@ def test_page_examples(page, tmp_path, monkeypatch):
                 assert outcome.exit_code == (1 if "# exits with 1" in line else 0), (
                     f"{line}\n{outcome.output}"
                 )
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "docs" / "examples").glob("*.ipynb")), ids=lambda path: path.name
+)
+def test_notebooks_run_and_are_stored_with_their_outputs(path, tmp_path):
+    notebook = nbformat.read(path, 4)
+    assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
+    NotebookClient(notebook, timeout=600).execute(cwd=tmp_path)
+
+
+def test_the_api_reference_holds_every_public_name():
+    listed = re.findall(r"^::: trunkline\.(\w+)$", (ROOT / "docs/reference/api.md").read_text(), re.MULTILINE)
+    assert sorted(listed) == sorted([*trunkline.__all__, "plots"])
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
