@@ -75,3 +75,41 @@ def test_results_and_comparisons_as_frames():
     assert set(trunkline.to_pandas(comparison, "links").method) == {"auto", "barrier-penalty"}
     with pytest.raises(trunkline.InputError, match="did you mean 'routes'"):
         trunkline.to_pandas(comparison, "route")
+
+
+ROWS = pd.DataFrame({"source": [1, 1], "target": [2, 3], "value": [4, 5]})
+RING = pd.DataFrame({"source": [1, 2, 3], "target": [2, 3, 1], "capacity (Gbps)": [10, 20, 30]})
+
+
+def demands_of(case):
+    ends = zip(case.demands.source, case.demands.target, case.demands.value, strict=True)
+    return {(case.nodes.ids[s], case.nodes.ids[t]): value for s, t, value in ends if value}
+
+
+@pytest.mark.parametrize(
+    "demands",
+    [
+        ROWS.groupby(["target", "source"]).value.sum(),
+        ROWS.groupby(["target", "source"]).value.sum().rename_axis(["dst", None]),
+        ROWS.assign(hour=7).groupby(["hour", "target", "source"]).value.sum(),
+        ROWS.pivot(index="target", columns="source", values="value"),
+        ROWS.pivot(index="source", columns="target", values="value"),
+        pd.DataFrame([[0, 4, 5], [0] * 3, [0] * 3], index=[1, 2, 3], columns=["1", "2", "3"]),
+        pd.DataFrame([[0, 0, 0], [4, 0, 0], [5, 0, 0]], pd.Index([1, 2, 3], name="to"), [1, 2, 3]),
+        ROWS.set_axis(["src", "dst", "value"], axis=1).set_axis(["x", "y"]),
+    ],
+)
+def test_the_names_of_axes_and_columns_say_which_end_is_which(demands):
+    assert demands_of(trunkline.from_pandas(RING, demands)) == {("1", "2"): 4, ("1", "3"): 5}
+
+
+@pytest.mark.parametrize("name", ["value (Mbps)", "Mbit/s", "March [Mbps]"])
+def test_a_series_keeps_its_unit(name):
+    case = trunkline.from_pandas(RING, ROWS.set_index(["source", "target"]).value.rename(name))
+    assert case.links.capacity[0] / case.demands.value[0] == pytest.approx(10_000 / 4)
+
+
+def test_an_unnamed_index_of_strings_is_the_ids_unless_there_are_others():
+    links = RING.set_axis(["L3", "L1", "L2"])
+    assert list(trunkline.from_pandas(links, ROWS).links.ids) == ["L3", "L1", "L2"]
+    assert list(trunkline.from_pandas(links.assign(id=list("pqr")), ROWS).links.ids) == ["p", "q", "r"]
