@@ -99,7 +99,8 @@ class Budget(Problem):
         if cut_off or self.has_tariff or self.budget * self._most_share > self.least_budget:
             return cut_off
         least = self.least_budget / self.fullest
-        message = f"The budget {self.budget:.10g} is too small: it must exceed {least:.10g}."
+        needed = "exceed" if self.fullest == 1 else "be at least"
+        message = f"The budget {self.budget:.10g} is too small: it must {needed} {least:.10g}."
         return Obstacle(message, {"least_budget": least})
 
     @property
@@ -130,11 +131,11 @@ class Budget(Problem):
         """Return the best capacities for these loads, or None if the budget cannot carry them."""
         if self.has_tariff:
             return sizing.tariff_capacities(load, self.sizes, self.prices, self.budget, self.fullest)
-        return (
-            sizing.square_root_capacities(load, self.cost, self.budget, self.fullest)
-            if load @ self.cost < self.budget * self.fullest
-            else None
-        )
+        # A link may stand at a limit below 1, but not at 1.
+        most = self.budget if self.fullest == 1 else self.budget * self.fullest * (1 + 1e-13)
+        if load @ self.cost >= most:
+            return None
+        return sizing.square_root_capacities(load, self.cost, self.budget, self.fullest)
 
     def costs_of(self, capacity: Floats) -> Floats:
         """Return what each channel's capacity costs: infinity for one that the tariff does not sell."""

@@ -164,8 +164,11 @@ class Congestion(Hourly):
             fields["segments"] = stored.segment_rows(self, solution.waypoints)
         if len(self.hours) > 1:
             links, fields = links | self._hourly_columns(load), fields | {"hours": list(self.hours)}
+        peak = links["utilisation"].max()
         over = int((links["utilisation"] > self.fullest * (1 + checks.TOLERANCE)).sum())
-        warnings = [f"channels over --max-utilisation {self.fullest:g}: {over}"]
+        warnings = [
+            f"channels over --max-utilisation {self.fullest:g} in the answer that peaks at {peak:.4g}: {over}"
+        ]
         asked = self.options.max_utilisation is not None and over > 0
         description = Description(load.max(axis=0), self.capacity, links, fields, warnings * asked)
         if self.protection is None:

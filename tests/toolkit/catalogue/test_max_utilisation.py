@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from cases import design_case, least_budget, packet_case, with_classes
 from design_oracles import optimum, tiny_design
@@ -136,3 +137,21 @@ def test_congestion_warns_and_sequence_says_that_it_has_no_meaning():
 def test_a_share_is_asked_for(value):
     with pytest.raises(trunkline.InputError, match="above 0 up to 1"):
         trunkline.solve("trunk", "example:backbone", max_utilisation=value)
+
+
+def triangle(**tables):
+    links = pd.DataFrame({"source": list("ABA"), "target": list("BCC"), "cost": [1, 1, 3]})
+    return trunkline.from_pandas(links, pd.Series({("A", "C"): 4, ("A", "B"): 3}), **tables)
+
+
+def test_a_budget_that_just_pays_for_the_limit_will_do():
+    met = trunkline.solve("budget", triangle(), budget=11 / 0.8, max_utilisation=0.8, time_limit=1)
+    assert sorted(link.capacity for link in met.links if link.load) == pytest.approx([5, 8.75])
+    short = trunkline.solve("budget", triangle(), budget=13.74, max_utilisation=0.8)
+    assert short.status == "infeasible" and "at least 13.75" in short.message
+
+
+def test_the_least_budget_under_a_tariff_names_the_limit():
+    case = triangle(tariff=pd.DataFrame({"capacity": [5, 10], "termination_cost": [5, 8]}))
+    message = trunkline.solve("budget", case, budget=10, max_utilisation=0.6).message
+    assert "is 13, with no link fuller than 60%" in message

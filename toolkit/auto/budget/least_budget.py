@@ -23,7 +23,7 @@ def least_budget(problem: Budget, run: Run) -> None:
         enough = f", and {high:.10g} is enough" if low * (1 + 1e-4) < high < np.inf else ""
         message = (
             f"The budget {problem.budget:.10g} is too small: the least that would do is {least}{enough}"
-            f", with no link fuller than {_FULLEST:.4%}."
+            f", with no link fuller than {100 * min(_FULLEST, problem.fullest):g}%."
         )
         run.annotate(message=message, least_budget=high, least_budget_bound=min(low, high))
 
