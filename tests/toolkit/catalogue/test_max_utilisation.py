@@ -155,3 +155,10 @@ def test_the_least_budget_under_a_tariff_names_the_limit():
     case = triangle(tariff=pd.DataFrame({"capacity": [5, 10], "termination_cost": [5, 8]}))
     message = trunkline.solve("budget", case, budget=10, max_utilisation=0.6).message
     assert "is 13, with no link fuller than 60%" in message
+
+
+def test_a_report_says_that_prices_are_for_usable_capacity(tmp_path):
+    case = triangle()
+    result = trunkline.solve("trunk", case, capacity=10, max_utilisation=0.6)
+    trunkline.write_report(result, case, tmp_path / "report.html")
+    assert "usable capacity, which is 60% of the whole" in (tmp_path / "report.html").read_text("utf-8")

@@ -16,7 +16,9 @@ def _charts(answer: Result | Comparison, result: Result, case: Case) -> list[Cha
     source = next((one for one in (result, *others) if priced(one)), None)
     if source is None:
         return []
-    caption = f"The cost saved by one more unit of capacity on a link, by the prices of {source.method}."
+    share = source.options.get("max_utilisation") or 1
+    unit = "capacity" if share == 1 else f"usable capacity, which is {100 * share:g}% of the whole,"
+    caption = f"The cost saved by one more unit of {unit} on a link, by the prices of {source.method}."
     height = 0.9 + 0.27 * min(len(priced(source)), 12)
     plot = partial(plots.plot_prices, source, case)
     return [chart("Where more capacity pays", caption, plot, wide=True, height=height)]
