@@ -64,7 +64,7 @@ def test_a_pipe_is_not_waited_for(tmp_path: Path) -> None:
 
 
 def test_the_manual_states_the_limits() -> None:
-    manual = (Path(__file__).parents[3] / "docs" / "formats.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs/reference/formats.md").read_text(encoding="utf-8")
     stated = manual.partition("## Limits")[2]
     assert [
         name for name, value in vars(limits).items() if name.isupper() and f"{value:,}" not in stated
