@@ -21,6 +21,7 @@ from trunkline.core.graph.paths import Paths
 from trunkline.core.graph.pool import PathPool
 from trunkline.core.problems.budget import Budget
 from trunkline.core.runtime.kernel import inner_kernel, kernel
+from trunkline.core.simplex import simplex_shift
 from trunkline.core.solution import Solution
 from trunkline.models.reformulations.fair_rates import (
     Charges,
@@ -263,21 +264,6 @@ def _path_lengths(
 
 
 @inner_kernel
-def _simplex_shift(values: Floats, begin: int, end: int) -> float:
-    """Return the level above which the parts of ``values[begin:end]`` add up to one, by Michelot's method."""
-    shift, count = -np.inf, -1
-    while True:
-        total, above = -1.0, 0
-        for p in range(begin, end):
-            if values[p] > shift:
-                total, above = total + values[p], above + 1
-        if above == count or above == 0:
-            break
-        shift, count = max(shift, total / above), above
-    return shift
-
-
-@inner_kernel
 def _set_share(shares: _Shares, k: int, path: int, new: float, charges: Charges) -> None:
     """Give a path a ``new`` value in ``shares.share``, and step demand ``k``'s rates along it by its trend."""
     _, share, start, channels = shares
@@ -304,7 +290,7 @@ def _iterate(
             longest = _path_lengths(shares, k, charges, scale, linear, moved)
             for p in range(first[k], first[k + 1]):
                 moved[p] = share[p] - pace * balance[k] / longest * moved[p]
-            shift = _simplex_shift(moved, first[k], first[k + 1])
+            shift = simplex_shift(moved, first[k], first[k + 1])
             for p in range(first[k], first[k + 1]):
                 _set_share(shares, k, p, max(moved[p] - shift, 0.0), charges)
         make_fair(curve, charges)

@@ -12,6 +12,7 @@ import numpy as np
 from trunkline.core.arrays import Floats, Ints
 from trunkline.core.graph.pool import Exchanges, PathPool, path_loads
 from trunkline.core.runtime.kernel import inner_kernel, kernel
+from trunkline.core.simplex import simplex_shift
 
 
 class _Options(NamedTuple):
@@ -70,15 +71,7 @@ class Responses:
 @inner_kernel
 def _project(shares: Floats, begin: int, end: int) -> float:
     """Move ``shares[begin:end]`` from z to the nearest x ≥ 0 that adds up to 1. Returns Σ x²/2 − x·z."""
-    level, count = -np.inf, -1
-    while True:  # Michelot's method
-        total, above = -1.0, 0
-        for at in range(begin, end):
-            if shares[at] > level:
-                total, above = total + shares[at], above + 1
-        if above == count or above == 0:
-            break
-        level, count = max(level, total / above), above
+    level = simplex_shift(shares, begin, end)
     value, total = 0.0, 0.0
     for at in range(begin, end):
         share = max(shares[at] - level, 0.0)
