@@ -33,7 +33,7 @@ def total_delay(problem: PacketNetwork, load: Floats) -> float:
     return float(problem.message_length * (load[loaded] / spare).sum() + problem.propagation @ load)
 
 
-def limit_gain(problem: PacketNetwork, price: Floats, fullest: float) -> float:
+def _limit_gain(problem: PacketNetwork, price: Floats, fullest: float) -> float:
     """Return what ``dual_bound`` gains if no load may pass a share of its capacity.
 
     A channel whose price calls for the spare capacity s, but which must leave t, is price × (t − s)² / t dearer.
@@ -52,11 +52,13 @@ def queue_slope(problem: PacketNetwork, load: Floats) -> Floats:
     )
 
 
-def dual_bound(problem: PacketNetwork, price: Floats, distance: Floats) -> float:
+def dual_bound(problem: PacketNetwork, price: Floats, distance: Floats, fullest: float = 1.0) -> float:
     """Return a bound on T from any prices, given shortest distances under price + propagation.
 
     A channel's min over f of m·f/(C − f) − price·f is −(√(price·C) − √m)². Where the prices are the slopes at
-    some flow, this is the flow deviation paper's (A.13).
+    some flow, this is the flow deviation paper's (A.13). No load may pass the share ``fullest``.
     """
     surplus = np.maximum(np.sqrt(price * problem.capacity) - np.sqrt(problem.message_length), 0.0)
-    return float(distance @ problem.flow - surplus @ surplus) / problem.total
+    return float(distance @ problem.flow - surplus @ surplus) / problem.total + _limit_gain(
+        problem, price, fullest
+    )

@@ -7,7 +7,7 @@ import numpy as np
 from trunkline.core.arrays import Bools, Floats, Ints
 from trunkline.core.graph.pool import PathPool
 from trunkline.core.problems.delay import Delay
-from trunkline.core.teletraffic.queues import FULL, dual_bound, limit_gain, total_delay
+from trunkline.core.teletraffic.queues import FULL, dual_bound, total_delay
 from trunkline.heuristics.shared.descent import Curves, newton_step, shape, sweep
 
 _ROUNDS, _SWEEPS, _CONJUGATE_GRADIENTS = 3, 2, 60
@@ -126,5 +126,4 @@ class Newton:
     def _reprice(self, price: Floats) -> None:
         self.price = price
         self.shortest = self._router.shortest(price + self.problem.propagation + self._barred)
-        self.bound = dual_bound(self.problem, price, self.shortest.distance)
-        self.bound += limit_gain(self.problem, price, self.problem.fullest)
+        self.bound = dual_bound(self.problem, price, self.shortest.distance, self.problem.fullest)

@@ -5,7 +5,7 @@ import numpy as np
 
 from trunkline.core.problems.delay import Delay
 from trunkline.core.run import Run
-from trunkline.core.teletraffic.queues import dual_bound, limit_gain
+from trunkline.core.teletraffic.queues import dual_bound
 from trunkline.models.reformulations import flows
 from trunkline.models.solvers.cvxpy_adapter import CvxpyFormulation
 from trunkline.models.solvers.linear import Status
@@ -50,9 +50,7 @@ class DelayCone(CvxpyFormulation):
             marginal = self._definition.dual_value * self._size * problem.message_length / self._capacity
             price = np.maximum(marginal - problem.propagation, 0.0)
             distance = problem.router().distances(price + problem.propagation)
-            run.certify(
-                dual_bound(problem, price, distance) + limit_gain(problem, price, problem.fullest), price
-            )
+            run.certify(dual_bound(problem, price, distance, problem.fullest), price)
         if status is Status.OPTIMAL and self.is_changed and self.is_resolved:
             # The solver's error grows with the square of the longest queue; this is some fifty times what it leaves.
             error = 4e-7 + 1e-9 / max(1 - float(np.asarray(self.utilisation.value).max()), 1e-9) ** 2
