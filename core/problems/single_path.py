@@ -1,5 +1,8 @@
 """Minimum-delay routing with each demand on one path: Problem P of Pirkul and Amiri."""
 
+import numpy as np
+
+from trunkline.core.arrays import Floats
 from trunkline.core.problems.delay import Delay
 
 
@@ -9,3 +12,8 @@ class SinglePath(Delay):
     name = "single-path"
     default_gap = 1e-4
     single_path = True
+
+    @property
+    def positive_capacity(self) -> Floats:
+        """The capacities with 1 for each unusable channel, so that all can be divided by."""
+        return np.where(self.usable, self.capacity, 1.0)

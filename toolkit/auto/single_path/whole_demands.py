@@ -33,7 +33,9 @@ _SAFETY = 1e-9
 
 def raise_bound(problem: SinglePath, run: Run, price: Floats) -> None:
     """Prove one goal after another, each nearer to the run's solution, from the split optimum's prices."""
-    price = np.where(problem.usable, np.maximum(price, problem.message_length / _capacity(problem)), 0.0)
+    price = np.where(
+        problem.usable, np.maximum(price, problem.message_length / problem.positive_capacity), 0.0
+    )
     while not run.done and run.objective is not None and run.bound is not None:
         goal = run.bound + _STRIDE * (run.objective - run.bound)
         if not _reaches(problem, run, price, max(goal, min(run.objective, run.bound * (1 + run.target_gap)))):
@@ -75,15 +77,11 @@ def _reaches(problem: SinglePath, run: Run, price: Floats, goal: float) -> bool:
     return False
 
 
-def _capacity(problem: SinglePath) -> Floats:
-    return np.where(problem.usable, problem.capacity, 1.0)
-
-
 def _items(
     problem: SinglePath, demand: Ints, paths: Paths, price: Floats
 ) -> tuple[sparse.csr_array, Knapsacks]:
     """Return which paths cross which items, and the channels' knapsacks."""
-    demands, owner, capacity = len(problem.flow), paths.owner, _capacity(problem)
+    demands, owner, capacity = len(problem.flow), paths.owner, problem.positive_capacity
     pairs, pair, users = np.unique(
         paths.channels.astype(np.int64) * demands + demand[owner], return_inverse=True, return_counts=True
     )

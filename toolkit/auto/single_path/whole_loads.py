@@ -22,7 +22,7 @@ class WholeLoads:
 
     def __init__(self, problem: SinglePath) -> None:
         self.problem, self.grain = problem, common_measure(problem.flow)
-        self._capacity = np.where(problem.usable, problem.capacity, 1.0)
+        self._capacity = problem.positive_capacity
         if self.grain < 1e-6 * self._capacity.min() or problem.fullest < 1:  # a limit has a gain of its own
             self.grain = 0.0
         # Where rounding leaves it in doubt whether a load is short of full, it is taken to be.
