@@ -1,6 +1,5 @@
 """Reading a case from wherever it is: a folder, a file in any format, TopoHub or the bundled examples."""
 
-import gc
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from typing import Any
 
 from trunkline.core.case import Case
 from trunkline.core.errors import InputError, noting, suggest
+from trunkline.core.runtime.garbage import uncollected
 from trunkline.data.checking.assembly import assemble
 from trunkline.data.checking.draft import Draft, Findings, Table
 from trunkline.data.checking.values import made_unique
@@ -80,16 +80,12 @@ def read(
     <Case Abilene: 11 nodes, 14 links, 110 demands>
     """
     findings = Findings()
-    collecting = gc.isenabled()
-    gc.disable()  # rows make no cycles, and scanning millions of them again and again doubles the time
     try:
-        return _read(_request(source, demands, sndlib_model, findings), findings)
+        with uncollected():
+            return _read(_request(source, demands, sndlib_model, findings), findings)
     except InputError as error:
         with noting(findings.notes):
             raise InputError(*dict.fromkeys([*findings.faults, *error.faults])) from None
-    finally:
-        if collecting:
-            gc.enable()
 
 
 def input_paths(
