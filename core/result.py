@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from trunkline.core.errors import InputError
+from trunkline.core.html_table import html_table
 from trunkline.core.runtime.console import for_printing
 from trunkline.core.runtime.garbage import uncollected
 
@@ -119,13 +120,10 @@ class Result:
             ]
             for link in links
         ]
-        body = "".join(f"<tr><td>{'<td>'.join(map(escape, row))}</tr>" for row in rows)
         title = f"{len(links)} of {len(self.links):,} channels, the {'dearest and ' * ('price' in own)}busiest first"
-        header = f"<caption>{title}</caption><tr><th>{'<th>'.join(['link', 'load', 'capacity', *own])}</tr>"
+        table = html_table([["link", "load", "capacity", *own], *rows], title) if rows else ""
         notes = "".join(f"<p>Warning: {escape(warning)}</p>" for warning in self.warnings)
-        return f"<p><b>{escape(self.summary())}</b></p>{notes}" + f"<table>{header}{body}</table>" * bool(
-            rows
-        )
+        return f"<p><b>{escape(self.summary())}</b></p>{notes}{table}"
 
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON document as plain Python values."""

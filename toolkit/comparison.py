@@ -7,6 +7,7 @@ from typing import Any
 
 from trunkline.catalogue import entry
 from trunkline.core.errors import InputError
+from trunkline.core.html_table import html_table
 from trunkline.core.result import FORMAT, Result, percent, read_json, show
 from trunkline.core.run import relative_gap
 from trunkline.core.runtime.console import for_printing
@@ -150,12 +151,9 @@ class Comparison:
         return f"<Comparison {self.summary()}>"
 
     def _repr_html_(self) -> str:
-        header, *rows = ([escape(cell) for cell in row] for row in self.table())
-        body = "".join(f"<tr><td>{'<td>'.join(row)}</tr>" for row in rows)
         alarms = "".join(f"<p><b>CONTRADICTION: {escape(text)}</b></p>" for text in self.contradictions)
-        table = f"<table><tr><th>{'<th>'.join(header)}</tr>{body}</table>"
         note = f"<p>{escape(text)}</p>" if (text := self.lp_note()) else ""
-        return f"<p><b>{escape(self.summary())}</b></p>{alarms}{table}{note}"
+        return f"<p><b>{escape(self.summary())}</b></p>{alarms}{html_table(self.table())}{note}"
 
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON document as plain Python values."""
