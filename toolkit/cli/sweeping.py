@@ -114,7 +114,7 @@ def _print_sweep(finished: "Sweep") -> None:
         print(f"... and {len(rows) - _MOST_ROWS:,} more\n" if len(rows) > _MOST_ROWS else "")
     failed = [row for row in finished.rows if row.status == "error"]
     for row in failed[:_MOST_NOTES]:
-        print(f"{run_label(row.case, row.method, row.settings, row.failure)} failed: {row.message}")
+        print(f"{run_label(row.case, row.method, row.settings, row.link_out)} failed: {row.message}")
     if failed:
         print("The same command tries the failed runs again.")
     if finished.compares_methods:

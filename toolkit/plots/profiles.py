@@ -11,7 +11,6 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from trunkline.core.errors import InputError, suggest
 from trunkline.plots.style import SERIES, axes, legend, say, swatch
 from trunkline.plots.text import share
-from trunkline.sweeps.by_method import standings
 from trunkline.sweeps.table import Sweep
 
 #: For the profile of times, a solution within this share of the best counts as reaching it.
@@ -27,7 +26,7 @@ def ratios(sweep: Sweep, measure: str) -> dict[str, list[float]]:
 
     Trials in which no method has a solution are left out, and so are relaxations.
     """
-    found = [each for each in standings(sweep.problem, sweep.rows) if each.row.status != "bound"]
+    found = [each for each in sweep.standings if each.row.status != "bound"]
     quickest: dict[Hashable, float] = {}
     for each in found:
         if each.behind is not None and each.behind <= NEAR:

@@ -17,7 +17,7 @@ def runs_table(rows: Sequence[SweepRow], varied: Sequence[str]) -> list[list[str
     table = [[*["case"] * cases, *varied, "method", *["link out"] * failures, *MEASURES]]
     for row in rows:
         settings = [setting_text(row.settings[name]) for name in varied]
-        failure = [row.failure_label or row.failure or "–"] * failures
+        failure = [row.link_out or "–"] * failures
         table.append([*[row.case] * cases, *settings, row.method, *failure, row.status, *_figures(row)])
     return table
 

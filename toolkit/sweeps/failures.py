@@ -23,7 +23,7 @@ class Impact:
     @property
     def link(self) -> str:
         """The link that is out, with its ends if they are known."""
-        return str(self.row.failure_label or self.row.failure)
+        return str(self.row.link_out)
 
     @property
     def cut_off(self) -> int:

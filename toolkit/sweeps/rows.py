@@ -29,3 +29,7 @@ class SweepRow:
     warnings: tuple[str, ...] = ()
     #: The link taken out, with its ends.
     failure_label: str | None = None
+
+    @property
+    def link_out(self) -> str | None:
+        return self.failure_label or self.failure

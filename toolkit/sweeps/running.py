@@ -153,8 +153,8 @@ def _supervise(backend: Backend, plan: Plan, store: Store, meter: Meter) -> None
             with suppress(queue.Empty):
                 if (job := ended.get(timeout=_POLL_SECONDS)) is None:
                     break
-                cell, stale = cells[job.key], True
-                meter.advance(run_label(cell.case, job.method, cell.settings, job.failure), store.row(job))
+                cell, row, stale = cells[job.key], store.row(job), True
+                meter.advance(run_label(cell.case, job.method, cell.settings, row.link_out), row)
             if stale and (began := time.monotonic()) >= due:
                 with suppress(
                     InputError

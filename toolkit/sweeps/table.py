@@ -2,17 +2,18 @@
 
 import json
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from html import escape
 from pathlib import Path
 from typing import Any
 
 from trunkline.catalogue import entry
 from trunkline.core.errors import InputError
+from trunkline.core.html_table import html_table
 from trunkline.core.result import FORMAT, Result, plain
 from trunkline.core.runtime.console import for_printing
-from trunkline.sweeps.by_method import MethodSummary, standings, summaries
+from trunkline.sweeps.by_method import MethodSummary, Standing, standings, summaries
 from trunkline.sweeps.columns import failures_table, run_label, runs_table
 from trunkline.sweeps.exports import EXPLANATION, summary_cells
 from trunkline.sweeps.failures import Impact, rank_failures, verdict
@@ -51,9 +52,13 @@ class Sweep:
             return []
         return rank_failures(self.rows, entry(self.problem).problem_class.maximise)
 
+    @cached_property
+    def standings(self) -> list[Standing]:
+        return standings(self.problem, self.rows)
+
     def by_method(self) -> tuple[MethodSummary, ...]:
         """Return how each method did over all the runs."""
-        return summaries(standings(self.problem, self.rows))
+        return summaries(self.standings)
 
     @property
     def compares_methods(self) -> bool:
@@ -66,9 +71,9 @@ class Sweep:
     def contradictions(self) -> tuple[str, ...]:
         """Every run whose solution another run proved impossible. There should be none."""
         return tuple(
-            f"the solution of {run_label(s.row.case, s.row.method, s.row.settings, s.row.failure)} "
+            f"the solution of {run_label(s.row.case, s.row.method, s.row.settings, s.row.link_out)} "
             f"is impossible by the proof of {s.contradicted_by}"
-            for s in standings(self.problem, self.rows)
+            for s in self.standings
             if s.contradicted_by
         )
 
@@ -110,15 +115,12 @@ class Sweep:
     def _repr_html_(self) -> str:
         head, *verdicts = map(escape, self.summary().splitlines())
         header, *rows = self.table()
-        body = "".join(_html_row("td", row) for row in rows[:_MOST_ROWS_SHOWN])
         rest = len(rows) - _MOST_ROWS_SHOWN
         notes = "".join(f"<p>{text}</p>" for text in verdicts)
         more = f"<p>{rest:,} more rows are in {escape(str(self.folder))}.</p>" if rest > 0 else ""
         if self.compares_methods:
-            titles, *methods = summary_cells(self.by_method())
-            lines = "".join(_html_row("td", row) for row in methods)
-            notes += f"<table>{_html_row('th', titles)}{lines}</table><p>{EXPLANATION}</p>"
-        return f"<p><b>{head}</b></p>{notes}<table>{_html_row('th', header)}{body}</table>{more}"
+            notes += f"{html_table(summary_cells(self.by_method()))}<p>{EXPLANATION}</p>"
+        return f"<p><b>{head}</b></p>{notes}{html_table([header, *rows[:_MOST_ROWS_SHOWN]])}{more}"
 
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON document as plain Python values."""
@@ -145,7 +147,3 @@ class Sweep:
     def to_json(self) -> str:
         """Return the JSON document as text."""
         return json.dumps(self.to_dict(), allow_nan=False)
-
-
-def _html_row(tag: str, cells: Sequence[str]) -> str:
-    return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"

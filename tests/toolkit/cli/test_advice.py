@@ -6,6 +6,8 @@ from typer.testing import CliRunner
 
 import trunkline
 from trunkline.cli import app
+from trunkline.cli.screen import live_progress
+from trunkline.core.runtime.clock import CLOCK
 
 
 def printed(line):
@@ -38,6 +40,22 @@ def test_blocking_links_are_named_by_their_ends_and_the_scale_that_is_advised_fi
 )
 def test_the_last_words_say_what_to_try(line, words):
     assert words in printed(line).rpartition("\nNext: ")[2]
+
+
+def test_a_sweeps_progress_names_the_ends_of_the_link_that_is_out(tmp_path):
+    line = ["sweep", "trunk", "example:backbone", "--failures", "--workers", "1", "--out"]
+    progress = CliRunner().invoke(app, [*line, str(tmp_path / "study")]).stderr
+    assert len(re.findall(r"without \S+ \(\w+ - \w+\): ", progress)) == 9
+
+
+def test_compiling_is_told_once_and_only_when_it_happens(capsys, monkeypatch):
+    with live_progress() as watch:
+        watch("auto", None)
+        assert not capsys.readouterr().err
+        monkeypatch.setattr(CLOCK, "compilations", CLOCK.compilations + 1)
+        watch("auto", None)
+        watch("auto", None)
+    assert capsys.readouterr().err.count("note: compiling auto's loops") == 1
 
 
 def test_verify_checks_the_ends_and_does_without_them():
