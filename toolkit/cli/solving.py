@@ -119,10 +119,10 @@ def _read(
     from trunkline.data.formats.sndlib.solution import require_writable
     from trunkline.output import check_outputs, is_solution_file
     from trunkline.preparation import case_of, problem_of
-    from trunkline.user_methods.files import names_a_file, read_method
+    from trunkline.user_methods.files import files_of
 
     catalogue.entry(problem)
-    own = [path for method in methods if names_a_file(method) for path in read_method(method).paths]
+    own = [path for method in methods for path in files_of(method)]
     check_outputs(out, report, (*inputs_of(case, options | {"start": None}), *own))
     read = case_of(case, options)
     if start := Options.of(read.defaults, options).start_file:

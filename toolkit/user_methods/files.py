@@ -23,6 +23,13 @@ def filled_in(method: str, blanks: Mapping[str, Any]) -> str:
     return re.sub(r"\{(\w+)\}", lambda blank: str(blanks.get(blank[1], blank[0])), method)
 
 
+def files_of(method: str) -> list[Path]:
+    """Return the files that a method is read from. A script is parsed for its imports; routes are not read."""
+    if _SCRIPT.fullmatch(method):
+        return read_method(method).paths
+    return [Path(method)] if names_a_file(method) else []
+
+
 def read_method(name: str, file: str | None = None) -> "Script | RouteFile":
     """Read the method that a name stands for, from that ``file`` if it differs, or raise InputError."""
     from trunkline.user_methods.route_files import read_route_file
