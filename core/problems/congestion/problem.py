@@ -47,7 +47,7 @@ class Congestion(Hourly):
         Parameter("changes", -1, "the most metrics changed, or demands given waypoints; -1 for any", low=-1),
     )
     tables: ClassVar[Mapping[str, Tabulator]] = {
-        "changes": records_of("changes"),
+        "changes": stored.changes_table,
         "segments": stored.segments_table,
         "loads": loads_table,
         "failures": failures_table,
@@ -164,13 +164,12 @@ class Congestion(Hourly):
             fields["segments"] = stored.segment_rows(self, solution.waypoints)
         if len(self.hours) > 1:
             links, fields = links | self._hourly_columns(load), fields | {"hours": list(self.hours)}
-        peak = links["utilisation"].max()
-        over = int((links["utilisation"] > self.fullest * (1 + checks.TOLERANCE)).sum())
-        warnings = [
-            f"channels over --max-utilisation {self.fullest:g} in the answer that peaks at {peak:.4g}: {over}"
-        ]
-        asked = self.options.max_utilisation is not None and over > 0
-        description = Description(load.max(axis=0), self.capacity, links, fields, warnings * asked)
+        use, warnings = links["utilisation"], []
+        over = int((use > self.fullest * (1 + checks.TOLERANCE)).sum())
+        if over and self.options.max_utilisation is not None:
+            limit = f"--max-utilisation {self.fullest:g}"
+            warnings.append(f"channels over {limit} in the answer that peaks at {use.max():.4g}: {over}")
+        description = Description(load.max(axis=0), self.capacity, links, fields, warnings)
         if self.protection is None:
             return description
         return self.protection.added_to(description, None if self.forwarded else solution, loads)

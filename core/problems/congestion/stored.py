@@ -11,7 +11,7 @@ from trunkline.core.errors import InputError, InvalidSolutionError
 from trunkline.core.problems.base import Problem
 from trunkline.core.problems.congestion.settings import Segmented, Weighted, segmented, weighted
 from trunkline.core.result import Result
-from trunkline.core.tabular import OutputTable
+from trunkline.core.tabular import OutputTable, records_table
 
 
 def metric_changes(problem: Problem, old: Floats, new: Floats) -> list[dict[str, Any]]:
@@ -35,6 +35,15 @@ def segment_rows(problem: Problem, waypoints: Ints) -> list[dict[str, Any]]:
         {"demand": ids[d], "waypoints": [nodes[node] for node in waypoints[d] if node >= 0]}
         for d in np.flatnonzero((waypoints >= 0).any(axis=1))
     ]
+
+
+def changes_table(result: Result) -> OutputTable:
+    """Tabulate the new metrics, each with the ends of its channel."""
+    ends = {
+        (link.id, link.direction): {"source": link.source, "target": link.target} for link in result.links
+    }
+    changes = result.details.get("changes") or ()
+    return records_table([{**row, **ends.get((row["link"], row["direction"]), {})} for row in changes])
 
 
 def segments_table(result: Result) -> OutputTable:

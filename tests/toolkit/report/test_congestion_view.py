@@ -21,6 +21,7 @@ from trunkline.report.answer_page import answer_page
 from trunkline.report.changes import changes_listing
 from trunkline.report.headline import headline, standing
 from trunkline.report.page import render
+from trunkline.report.sheets import tables_of
 from trunkline.report.views.congestion import VIEW
 from trunkline.runner import execute
 from trunkline.starting import start_of
@@ -153,6 +154,18 @@ def test_nodes_that_share_the_origin_do_not_stretch_the_map():
     placed = np.arange(len(case.nodes)) > 1
     nodes = replace(case.nodes, lon=case.nodes.lon * placed, lat=case.nodes.lat * placed)
     assert np.ptp(positions(replace(case, nodes=nodes))[placed], axis=0).max() > 0.5
+
+
+@pytest.mark.parametrize("kind", ["duplex", ""])
+def test_a_changed_metric_is_listed_and_exported_with_its_channels_ends(kind):
+    case = replace(triangle(), links=replace(triangle().links, kind=(kind,) * 4))
+    result = trunkline.solve(
+        "congestion", case, lambda _: {("<i>", "backward"): 5}, routing="weights", links="duplex"
+    )
+    assert changes_listing(result, case).rows == [["<i>", NAMES[0], NAMES[1], 1, 5]]
+    table = tables_of(result)["changes"]
+    assert table.header == ["link", "direction", "old", "new", "source", "target"]
+    assert table.rows == [["<i>", "backward", 1, 5, NAMES[0], NAMES[1]]]
 
 
 def test_the_example_is_overloaded_until_it_is_routed_better():
