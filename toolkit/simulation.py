@@ -91,11 +91,23 @@ def simulate(
     >>> abs(carried.simulated / carried.predicted - 1) < 0.01
     True
     """
+    return judge(*restored(case, result, options), calls, options)
+
+
+def restored(
+    case: CaseLike, result: Result | str | os.PathLike[str], options: dict[str, Any]
+) -> tuple[SequenceRouting, Result]:
+    """Return the problem that a ``sequence`` result answers, and the result, or raise InputError."""
     stored = result if isinstance(result, Result) else Result.load(os.fspath(result))
     if stored.problem != "sequence" or stored.objective is None:
         raise InputError("simulate needs a solution of the problem sequence, such as 'solve sequence' gives")
     problem = restore("sequence", case, stored, options)
     assert isinstance(problem, SequenceRouting)
+    return problem, stored
+
+
+def judge(problem: SequenceRouting, stored: Result, calls: float, options: dict[str, Any]) -> Simulation:
+    """Simulate a result's scheme on its problem."""
     try:
         solution = solution_of(problem, stored.routes)
         problem.evaluate(solution)

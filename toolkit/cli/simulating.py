@@ -22,16 +22,19 @@ def simulate(
     from trunkline.cli import screen
     from trunkline.core.result import percent, show
 
-    judged = simulation.simulate(case, result, calls=calls, **options)
+    problem, stored = simulation.restored(case, result, options)
+    judged = simulation.judge(problem, stored, calls, options)
     screen.warn(judged.warnings)
     if as_json:
         print(judged.to_json())
     else:
-        worst = sorted(judged.demands.items(), key=lambda item: -(item[1].simulated or 0))[:_WORST_PAIRS]
+        worst = sorted(enumerate(judged.demands.values()), key=lambda item: -(item[1].simulated or 0))[
+            :_WORST_PAIRS
+        ]
         figures: list[tuple[str, simulation.Estimate, Callable[[float | None], str]]]
         figures = [("revenue", judged.objective, show), ("erlangs carried", judged.carried, show)]
-        for name, row in [("", judged.blocking), *worst]:
-            figures.append((f"blocking{name and ' of '}{name}", row, percent))
+        figures.append(("blocking", judged.blocking, percent))
+        figures += [(f"blocking of {problem.demand_name(d)}", row, percent) for d, row in worst]
         rows = [
             [name, form(row.predicted), form(row.simulated), f"{form(row.low)} to {form(row.high)}"]
             for name, row, form in figures

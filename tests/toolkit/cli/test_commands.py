@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -183,7 +184,9 @@ def test_generate_info_methods_and_simulate(tmp_path):
         run("simulate", tmp_path / "mesh", tmp_path / "r.json", "--calls", 1e5, "--json").stdout
     )["carried"]
     assert carried["low"] < carried["simulated"] < carried["high"]
-    assert "95% interval" in run("simulate", tmp_path / "mesh", tmp_path / "r.json", "--calls", 1e4).stdout
+    table = run("simulate", tmp_path / "mesh", tmp_path / "r.json", "--calls", 1e4).stdout
+    assert "95% interval" in table
+    assert len(re.findall(r"blocking of \S+ \(\S+ to \S+\)", table)) == 5
     assert "--param selection=queen-bee" in run("methods", "multihour").stdout
     assert len(strict_json(run("methods", "--json").stdout)["problems"]) == len(PROBLEMS)
 
