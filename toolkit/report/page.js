@@ -78,7 +78,6 @@ function enliven(grid) {
 function zoomable(buttons) {
   const frame = buttons.nextElementSibling;
   let zoom = 1;
-  frame.scrollLeft = (frame.scrollWidth - frame.clientWidth) / 2;
   buttons.addEventListener("click", (event) => {
     const next = Math.min(8, Math.max(1, zoom * Number(event.target.dataset.zoom ?? 1)));
     const [x, y] = [frame.scrollLeft + frame.clientWidth / 2, frame.scrollTop + frame.clientHeight / 2];
