@@ -15,7 +15,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from measure import locate, measure
-from run import Rows, cells, main
+from run import COLUMNS, Rows, cells, main, runs
 
 import trunkline
 from trunkline.core.result import percent, show
@@ -133,6 +133,12 @@ def attempts(chosen: Sequence[tuple[str, str, float]], heading: str, group_of: C
         ]
 
 
+def generated() -> Rows:
+    """A generated case with set-up costs and 4,950 demands, for 60 s."""
+    yield COLUMNS
+    yield from runs("design", ("design", {"nodes": 100}), ["auto"], "100 nodes")
+
+
 def multihour() -> Rows:
     """``multihour --all-paths`` on each network, for 30 s."""
     yield ["network", "objective", "gap", "seconds"]
@@ -142,4 +148,4 @@ def multihour() -> Rows:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:], reference, problems, multihour)
+    main(sys.argv[1:], reference, problems, generated, multihour)

@@ -106,10 +106,10 @@ def main() -> None:
     if not set(forms) <= set(WRITERS):
         sys.exit(f"the formats are {', '.join(WRITERS)}")
     small, large = generate(1), generate(10)
-    print(f"{'format':8}{'1× (s)':>8}{'10× (s)':>9}{'ratio':>7}")
+    print("| format | seconds | seconds, 10× |\n|---|---|---|")
     for form in forms:
         once, tenfold = seconds_to_read(small, form), seconds_to_read(large, form)
-        print(f"{form:8}{once:8.2f}{tenfold:9.2f}{tenfold / once:7.1f}", flush=True)
+        print(f"| {form} | {once:.2f} | {tenfold:.2f} |", flush=True)
 
 
 if __name__ == "__main__":
