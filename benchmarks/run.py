@@ -2,7 +2,7 @@
 
     python benchmarks/run.py [SECTION ...]
 
-All sections take about half an hour on two cores. Run nothing beside it. Most cases are read from ``../shared``;
+All sections take about 20 minutes on two cores. Run nothing beside it. Most cases are read from ``../shared``;
 a section whose cases are absent is skipped. Every solution is verified.
 """
 
